@@ -7,12 +7,12 @@ import time
 
 from benchmarks.load import OUTPUTS, PIXELS, standard_outputs
 from benchmarks.results import row
-from pixelbridge.bridge.engine import Engine, simulated_device
-from pixelbridge.bridge.protocols import Protocol
-from pixelbridge.bridge.rig import compile_rig
+from pixelbridge.bridge.frame_path import FramePath, simulated_device
+from pixelbridge.bridge.packets.protocols import Protocol
 from pixelbridge.encoders import _parallel
 from pixelbridge.outputs import ws281x
 from pixelbridge.outputs.boards import BOARDS
+from pixelbridge.rig.compile import compile_rig
 from tests.support.packets import artdmx
 from tests.support.patches import output, patch_text, rig_of
 
@@ -55,7 +55,7 @@ def ws2811_render_us():
 
 def frame_us(rig):
     """A port's whole work for a new frame: taking the slots, patch, chip frame and encoding."""
-    engine, (plan,) = Engine(rig), rig.ports
+    engine, (plan,) = FramePath(rig), rig.ports
     port, device, now_ns = engine.setup.ports[plan.driver], simulated_device(plan), 0
     frames = [[artdmx(universe, random.randbytes(512)) for universe in rig.universes] for _ in range(8)]
 
@@ -88,8 +88,8 @@ def _parallel_rows():
         (plan,) = rig_of(*standard_outputs(), board=board).ports
         encoder = plan.encoder.build()
         buffer, other = bytearray(plan.buffer_bytes), bytearray(random.randbytes(plan.buffer_bytes))
-        for lane in range(OUTPUTS):
-            encoder.load(lane, random.randbytes(3 * PIXELS))
+        for strip in range(OUTPUTS):
+            encoder.load(strip, random.randbytes(3 * PIXELS))
         encoder.fill(buffer)
         ours = median_us(lambda encoder=encoder, buffer=buffer: encoder.fill(buffer, False))
         copy = median_us(lambda buffer=buffer, other=other: buffer.__setitem__(slice(None), other))
@@ -108,7 +108,7 @@ def _loading():
         panel = {"pixels": 80, "row_length": 10, "snake": True, "gamma": 2.2, "layout": "mono"}
         panels = [{**panel, "universe": 1}] + [panel] * (segments - 1)
         text = patch_text(*(output(*panels, name=f"o{gpio}", gpio=gpio) for gpio in range(25)))
-        return median_us(lambda: Engine(compile_rig(text, "patch", BOARDS["pi5"])), repeats=9) / 1e6
+        return median_us(lambda: FramePath(compile_rig(text, "patch", BOARDS["pi5"])), repeats=9) / 1e6
 
     small, large = load_s(1), load_s(10)
     yield row("Loading 20,000 pixels in 250 segments", "text to ready tables", large, "s", at_most=0.5)

@@ -73,8 +73,8 @@ def _frame_rate(folder, seconds, board, driver):
         sent_ns = console.play(seconds, 200)
     during = [start for start in starts_ns if sent_ns[0] < start < sent_ns[-1]]
     rate_hz = 1e9 * (len(during) - 1) / (during[-1] - during[0])
-    lane = rig_of(strip, board=board).ports[0].lanes[0]
-    allowed_hz = 1e9 / (24_000 * lane.pulses.period_ns + lane.strip.chip.reset_ns)
+    fitted = rig_of(strip, board=board).ports[0].strips[0]
+    allowed_hz = 1e9 / (24_000 * fitted.pulses.period_ns + fitted.chip.reset_ns)
     figures = f"{rate_hz:.2f} of {allowed_hz:.2f} a second"
     return row(f"Frame rate of 1000 pixels, overfed, {driver}", figures, 100 * rate_hz / allowed_hz, "%", at_least=95)
 

@@ -11,7 +11,7 @@ if __name__ == "__main__":
     starts_ns = []
 
     def note(plan, start_ns, _buffer):
-        if plan.lanes[0].strip.name != UNTIMED:
+        if plan.strips[0].name != UNTIMED:
             starts_ns.append(start_ns)
 
     try:

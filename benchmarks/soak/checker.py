@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from benchmarks.soak import show
 from benchmarks.soak.recorded import spooled
-from pixelbridge.bridge.rig import compile_rig
 from pixelbridge.outputs.boards import BOARDS
+from pixelbridge.rig.compile import compile_rig
 from pixelbridge.virtual.chain import Chain
 from pixelbridge.virtual.trace import trace
 

@@ -4,15 +4,15 @@ import logging
 import time
 from dataclasses import dataclass
 
-from pixelbridge.bridge._port import Port
-from pixelbridge.bridge.drive import Drive
-from pixelbridge.bridge.engine import WHOLE_BUFFER, Engine, Setup, Watcher
-from pixelbridge.bridge.network import ANY_ADDRESS, Network
-from pixelbridge.bridge.rig import Rig
+from pixelbridge.bridge.frame_path import WHOLE_BUFFER, FramePath, Setup, Watcher
+from pixelbridge.bridge.inputs.network import ANY_ADDRESS, Network
+from pixelbridge.bridge.ports._port import Port
+from pixelbridge.bridge.ports.port_thread import PortThread
 from pixelbridge.encoders.profile import Framing
 from pixelbridge.errors import DeviceError
 from pixelbridge.outputs import drivers
 from pixelbridge.patch.plan import OutputPlan
+from pixelbridge.rig.compile import Rig
 
 _NOTICE_S = 0.015  # for a port to see that its supply has changed
 _log = logging.getLogger(__name__)
@@ -41,17 +41,17 @@ class Bridge:
         """Starts sending and listening. Raises a DeviceError if a socket, or every device, fails to open."""
         self.simulate = simulate
         self.overrides: dict[str, Override] = {}
-        self.engine = Engine(rig, tap_bytes=watched_bytes if watcher else None)
+        self.engine = FramePath(rig, tap_bytes=watched_bytes if watcher else None)
         self.network = Network(self.engine.receiver, rig, address)
-        self.drives = {driver: Drive(port, simulate=simulate) for driver, port in self.engine.setup.ports.items()}
+        self.threads = {driver: PortThread(port, simulate=simulate) for driver, port in self.engine.setup.ports.items()}
         self._watcher = watcher
         self._reported: dict[str, str | None] = {}
         self.started_ns = time.monotonic_ns()
-        for drive in self.drives.values():
-            drive.start()
-        if needs_a_device and all(drive.fault for drive in self.drives.values()):
+        for thread in self.threads.values():
+            thread.start()
+        if needs_a_device and all(thread.fault for thread in self.threads.values()):
             self.network.close()
-            raise DeviceError("\n".join(str(drive.fault) for drive in self.drives.values()))
+            raise DeviceError("\n".join(str(thread.fault) for thread in self.threads.values()))
         self.network.switch(rig)
         if self.needs_retry:
             self.retry_devices()
@@ -66,12 +66,12 @@ class Bridge:
 
     @property
     def needs_retry(self) -> bool:
-        return bool(self._reported) or not all(drive.is_running for drive in self.drives.values())
+        return bool(self._reported) or not all(thread.is_running for thread in self.threads.values())
 
     def prepare(self, rig: Rig) -> None:
         """Raises a DeviceError if this machine cannot take the rig in place of the running one."""
         for plan in rig.ports:
-            if not self.simulate and plan.driver in self.drives and self.drives[plan.driver].is_running:
+            if not self.simulate and plan.driver in self.threads and self.threads[plan.driver].is_running:
                 drivers.check_fits_kernel(plan)
         self.network.prepare(rig)
 
@@ -83,29 +83,30 @@ class Bridge:
         for name, override in self.overrides.items():
             _apply(new, name, override)
         self._dim_ahead(new)
-        for driver in self.drives.keys() - new.ports.keys():
-            self.drives[driver].stop()
-        drives = {
-            driver: self.drives.get(driver) or Drive(port, simulate=self.simulate) for driver, port in new.ports.items()
+        for driver in self.threads.keys() - new.ports.keys():
+            self.threads[driver].stop()
+        threads = {
+            driver: self.threads.get(driver) or PortThread(port, simulate=self.simulate)
+            for driver, port in new.ports.items()
         }
         # From here an old port may get no more frames, so those that can go straight on come first.
         self.engine.switch(new)
-        for driver in sorted(drives, key=lambda driver: not drives[driver].suits(new.ports[driver])):
-            drives[driver].switch(new.ports[driver])
-        self.drives = drives
-        self._reported = {driver: fault for driver, fault in self._reported.items() if driver in drives}
+        for driver in sorted(threads, key=lambda driver: not threads[driver].suits(new.ports[driver])):
+            threads[driver].switch(new.ports[driver])
+        self.threads = threads
+        self._reported = {driver: fault for driver, fault in self._reported.items() if driver in threads}
         for port in old.ports.values():
             self._hand_to_watcher(port)
         self.network.switch(rig)
 
     def _dim_ahead(self, new: Setup) -> None:
         """Darkens and dims what must be so before the new rig starts, and waits until the strips show it."""
-        staying = {lane.strip.gpio: new.rig.outputs[lane.strip.name] for port in new.rig.ports for lane in port.lanes}
+        staying = {strip.gpio: new.rig.outputs[strip.name] for port in new.rig.ports for strip in port.strips}
         tightened = self.engine.tighten_supplies(new.rig)
         frames_ns = [0]
-        for port in (drive.port for drive in self.drives.values()):
-            for index, (lane, before) in enumerate(zip(port.plan.lanes, port.outputs, strict=True)):
-                if goes_dark := _must_go_dark(before, staying.get(lane.strip.gpio)):
+        for port in (thread.port for thread in self.threads.values()):
+            for index, (strip, before) in enumerate(zip(port.plan.strips, port.outputs, strict=True)):
+                if goes_dark := _must_go_dark(before, staying.get(strip.gpio)):
                     port.set_override(index, b"", blackout=True)
                 if goes_dark or before.power.supply in tightened:
                     frames_ns.append(port.plan.frame_ns)
@@ -120,15 +121,15 @@ class Bridge:
         _apply(self.engine.setup, output, override)
 
     def retry_devices(self) -> None:
-        for driver, drive in self.drives.items():
-            if drive.is_running:
+        for driver, thread in self.threads.items():
+            if thread.is_running:
                 if self._reported.pop(driver, None):
                     _log.info("The %s device works again.", driver)
                 continue
-            if drive.fault != self._reported.get(driver):  # once for each cause, not for each try
-                _log.error("%s Trying again every second; other outputs carry on.", drive.fault)
-                self._reported[driver] = drive.fault
-            drive.start()
+            if thread.fault != self._reported.get(driver):  # once for each cause, not for each try
+                _log.error("%s Trying again every second; other outputs carry on.", thread.fault)
+                self._reported[driver] = thread.fault
+            thread.start()
 
     def watch(self) -> None:
         """Hands the watcher what has been sent since the last call."""
@@ -143,8 +144,8 @@ class Bridge:
     def close(self) -> None:
         """The strips keep their last look."""
         self.network.close()
-        for drive in self.drives.values():
-            drive.stop()
+        for thread in self.threads.values():
+            thread.stop()
         self.watch()
         if missed := sum(port.tap.missed for port in self.engine.setup.ports.values() if port.tap):
             _log.warning("%d frames were sent but not recorded: the recording could not keep up.", missed)
@@ -161,5 +162,5 @@ def _must_go_dark(before: OutputPlan, after: OutputPlan | None) -> bool:
 
 def _apply(setup: Setup, output: str, override: Override | None) -> None:
     if found := setup.find(output):
-        port, lane = found
-        port.set_override(lane, override.colours if override else None, bool(override and override.blackout))
+        port, strip = found
+        port.set_override(strip, override.colours if override else None, bool(override and override.blackout))

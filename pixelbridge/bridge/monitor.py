@@ -3,10 +3,10 @@
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-from pixelbridge.bridge import _survey
-from pixelbridge.bridge.diagnosis import Diagnosis
+from pixelbridge.bridge.diagnosis.findings import Diagnosis
 from pixelbridge.bridge.live import Bridge
-from pixelbridge.bridge.protocols import SourceReport, UniverseReport
+from pixelbridge.bridge.merge import _survey
+from pixelbridge.bridge.packets.protocols import SourceReport, UniverseReport
 
 Json = dict[str, Any]
 
@@ -40,22 +40,22 @@ class Monitor:
         counts: dict[Hashable, int] = {"listener": bridge.network.listener.turns}
         counts |= {source.serial: source.packets for each in self.universes for source in each.sources}
         counts |= {port: port.frames for port in ports}
-        counts |= {channel: channel.frames for port in ports for channel in port.channels}
+        counts |= {state: state.frames for port in ports for state in port.states}
         self._rates.read(counts, now_ns)
         self.diagnosis.review(bridge.rig, self.universes, _survey.counters(receiver), now_ns, troubles)
 
         # Even an idle port sends twice a second. One that has failed is being retried; one that is
         # running and sends nothing is stuck, and only a restart can mend that.
         rates = self._rates.per_second
-        running = [drive.port for drive in bridge.drives.values() if drive.is_running]
+        running = [thread.port for thread in bridge.threads.values() if thread.is_running]
         self.is_unstuck = bool(rates["listener"]) and all(rates.get(port, 1) for port in running)
 
     def outputs(self) -> list[Json]:
         bridge = self._bridge
-        setup, drives = bridge.engine.setup, bridge.drives
+        setup, threads = bridge.engine.setup, bridge.threads
         reports = {}
         for driver, port in setup.ports.items():
-            for index, (lane, output) in enumerate(zip(port.plan.lanes, port.outputs, strict=True)):
+            for index, (strip, output) in enumerate(zip(port.plan.strips, port.outputs, strict=True)):
                 _, draw_ua, dimmed = port.look(index)
                 override, limit_ua = bridge.overrides.get(output.name), output.power.limit_ua
                 reports[output.name] = {
@@ -63,18 +63,18 @@ class Monitor:
                     "chip": output.chip.name,
                     "order": output.chip.order,
                     "driver": driver,
-                    "gpio": lane.strip.gpio,
+                    "gpio": strip.gpio,
                     "pixels": output.pixels,
                     "universes": output.universes,
-                    "frames": port.channels[index].frames,
-                    "frame_rate_hz": self._rates.per_second.get(port.channels[index], 0.0),
+                    "frames": port.states[index].frames,
+                    "frame_rate_hz": self._rates.per_second.get(port.states[index], 0.0),
                     "top_frame_rate_hz": round(1e9 / port.plan.frame_ns, 1),
                     "current_a": round((draw_ua + output.power.fixed_ua) / 1e6, 3),
                     "max_current_a": None if limit_ua is None else limit_ua / 1e6,
                     "supply": output.power.supply,
                     "limiting": dimmed,
                     "override": override.label if override else None,
-                    "fault": drives[driver].fault if driver in drives else None,
+                    "fault": threads[driver].fault if driver in threads else None,
                 }
         return [reports[name] for name in setup.rig.outputs]
 

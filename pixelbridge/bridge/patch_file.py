@@ -3,10 +3,10 @@
 import logging
 from pathlib import Path
 
-from pixelbridge.bridge.rig import Rig, load_rig
 from pixelbridge.config import store
 from pixelbridge.errors import UserError
 from pixelbridge.outputs.boards import Board
+from pixelbridge.rig.compile import Rig, load_rig
 
 _log = logging.getLogger(__name__)
 

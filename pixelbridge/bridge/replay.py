@@ -1,17 +1,17 @@
-"""Runs the frame path on a clock of our own, with simulated devices. Replay and tests drive it."""
+"""Runs the frame path on a clock of our own, with simulated devices. Replay and tests thread it."""
 
-from pixelbridge.bridge import _survey
-from pixelbridge.bridge.diagnosis import Diagnosis
-from pixelbridge.bridge.engine import WHOLE_BUFFER, Engine, Watcher, first_rest_ns, simulated_device
-from pixelbridge.bridge.protocols import Protocol
-from pixelbridge.bridge.rig import Rig
+from pixelbridge.bridge.diagnosis.findings import Diagnosis
+from pixelbridge.bridge.frame_path import WHOLE_BUFFER, FramePath, Watcher, first_rest_ns, simulated_device
+from pixelbridge.bridge.merge import _survey
+from pixelbridge.bridge.packets.protocols import Protocol
+from pixelbridge.rig.compile import Rig
 
 _REVIEW_NS = 1_000_000_000
 
 
 class Replay:
     def __init__(self, rig: Rig, watcher: Watcher) -> None:
-        self.engine = Engine(rig, tap_bytes=WHOLE_BUFFER)
+        self.engine = FramePath(rig, tap_bytes=WHOLE_BUFFER)
         self.diagnosis = Diagnosis()
         self.now_ns = 0
         self.settled_ns = 0  # when all that has been sent will have latched

@@ -10,17 +10,18 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 
 from pixelbridge import __version__
-from pixelbridge.bridge import _survey, responder
-from pixelbridge.bridge.discovery import Discovery
+from pixelbridge.bridge.inputs import responder
+from pixelbridge.bridge.inputs.discovery import Discovery
 from pixelbridge.bridge.live import Bridge, Override
+from pixelbridge.bridge.merge import _survey
 from pixelbridge.bridge.monitor import Json, Monitor
 from pixelbridge.bridge.notify import notify
+from pixelbridge.bridge.packets.poll_reply import Indicator
+from pixelbridge.bridge.packets.protocols import EventKind, Protocol
 from pixelbridge.bridge.patch_file import PatchFile
-from pixelbridge.bridge.poll_reply import Indicator
-from pixelbridge.bridge.protocols import EventKind, Protocol
-from pixelbridge.bridge.rig import Rig, compile_rig, load_rig
 from pixelbridge.config import store
 from pixelbridge.errors import UserError
+from pixelbridge.rig.compile import Rig, compile_rig, load_rig
 
 _REVIEW_S = 1.0
 _WATCH_S = 0.02
@@ -33,7 +34,7 @@ class Service:
         self.bridge = bridge
         self.file = file
         self.monitor = Monitor(bridge)
-        self.discovery = Discovery(bridge.engine, responder.mac_of)
+        self.discovery = Discovery(bridge.engine.receiver, lambda: bridge.rig, responder.mac_of)
         self.reloads = 0
         self.on_reload: list[Callable[[], None]] = []
         self._changing = asyncio.Lock()  # held by whoever changes the bridge
@@ -189,7 +190,7 @@ class Service:
         monitor.review(now_ns, troubles)
         sources = [source for each in monitor.universes if each.patched for source in each.sources]
         self.bridge.network.follow_sync(list({source.sync_address for source in sources} - {0}))
-        faulty = any(drive.fault for drive in self.bridge.drives.values())
+        faulty = any(thread.fault for thread in self.bridge.threads.values())
         discovery.report = "An output device has failed" if faulty else "Running"
         discovery.on_survey(monitor.universes, now_ns)
         if discovery.due_ns is not None:

@@ -6,11 +6,6 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
-# Under the kernel's own interrupt threads, at 50. A port outranks the receiver, so that no flood of
-# packets can hold up a TM1814's refresh.
-RECEIVER_PRIORITY = 30
-PORT_PRIORITY = 31
-
 
 def start_frame_thread(name: str, priority: int, work: Callable[[], None]) -> threading.Thread:
     def run() -> None:

@@ -17,8 +17,8 @@ def check(
     as_csv: Annotated[bool, typer.Option("--csv", help="Print only the address sheet, as CSV.")] = False,
 ) -> None:
     """Check a patch, and show its timing, frame rates, currents and address sheet."""
-    from pixelbridge.bridge.report import describe
     from pixelbridge.patch import sheet
+    from pixelbridge.rig.report import describe
 
     if as_json and as_csv:
         raise UserError("--json and --csv each take the whole output. Give one of them.")
@@ -56,7 +56,7 @@ def _print_report(report: dict[str, Any], artnet_offset: int) -> None:
 
 
 def _print_output(output: dict[str, Any]) -> None:
-    from pixelbridge.bridge.diagnosis import universe_list
+    from pixelbridge.rig.report import universe_list
 
     print("\n{name}: {pixels} x {chip} ({order}), {driver} on GPIO {gpio}".format(**output))
     print(f"  Reads       {universe_list(output['universes']) if output['universes'] else 'nothing'}")

@@ -15,13 +15,14 @@ from rich.live import Live
 from rich.text import Text
 
 from pixelbridge.bridge.live import Bridge
-from pixelbridge.bridge.protocols import Protocol
-from pixelbridge.bridge.rig import Rig, compile_rig
+from pixelbridge.bridge.packets.protocols import Protocol
 from pixelbridge.bridge.service import Service
-from pixelbridge.cli.console import ArtnetConsole, SacnConsole, Universes, paint
+from pixelbridge.cli.console import ArtnetConsole, SacnConsole
 from pixelbridge.cli.demo_view import DemoView
 from pixelbridge.outputs.boards import BOARDS
+from pixelbridge.patch.painting import Universes, paint
 from pixelbridge.patch.patterns import PATTERNS
+from pixelbridge.rig.compile import Rig, compile_rig
 from pixelbridge.web.host import WebHost
 
 _FRAME_S = 1 / 30

@@ -24,15 +24,15 @@ class DemoView:
     def draw(self, feeds: Mapping[str, str], width: int, *, in_colour: bool) -> Group:
         """`feeds` names the protocol that feeds each output to be shown."""
         found = {
-            lane.strip.name: (plan, lane, strips.chains[lane.strip.name])
+            strip.name: (plan, strip, strips.chains[strip.name])
             for plan, strips in self._ports.values()
-            for lane in plan.lanes
+            for strip in plan.strips
         }
         lines = []
         for name in filter(found.__contains__, feeds):
-            plan, lane, chain = found[name]
-            heading = Text(f"{name}: {lane.strip.chip.name.upper()}", "bold")
-            heading.append(f"  {feeds[name]} > {plan.driver} on GPIO {lane.strip.gpio}", "not bold")
+            plan, strip, chain = found[name]
+            heading = Text(f"{name}: {strip.chip.name.upper()}", "bold")
+            heading.append(f"  {feeds[name]} > {plan.driver} on GPIO {strip.gpio}", "not bold")
             lines += [heading, _pixels(chain, width, in_colour), Text(_measures(chain), "dim"), Text()]
         return Group(*lines)
 

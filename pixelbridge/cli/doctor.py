@@ -20,7 +20,7 @@ def doctor(
     root: RootOption = Path("/"),
 ) -> None:
     """Check that this Pi is set up for a patch, and show how to mend it. Exits 1 if something needs mending."""
-    from pixelbridge.bridge.rig import load_rig
+    from pixelbridge.rig.compile import load_rig
     from pixelbridge.system.doctor import examine
     from pixelbridge.system.machine import Machine
 

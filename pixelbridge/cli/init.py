@@ -17,11 +17,11 @@ def init(
     board: options.BoardOption = None,
 ) -> None:
     """Write a starter patch."""
-    from pixelbridge.bridge.rig import compile_rig
     from pixelbridge.config.starter import starter_text
     from pixelbridge.config.store import write_atomically
     from pixelbridge.encoders.chips import CHIPS
     from pixelbridge.outputs import boards, drivers
+    from pixelbridge.rig.compile import compile_rig
 
     if patch.exists():
         raise UserError(f"{patch} exists already. Edit it, or name another file.")

@@ -11,7 +11,7 @@ import typer
 from pixelbridge.errors import UserError
 
 if TYPE_CHECKING:
-    from pixelbridge.bridge.rig import Rig
+    from pixelbridge.rig.compile import Rig
 
 
 def finite(value: float | None) -> float | None:
@@ -36,7 +36,7 @@ def check_vcd_spares(vcd: Path | None, *inputs: Path) -> None:
 
 
 def load(patch: Path, board: str | None) -> Rig:
-    from pixelbridge.bridge.rig import load_rig
     from pixelbridge.outputs import boards
+    from pixelbridge.rig.compile import load_rig
 
     return load_rig(patch, boards.choose(board))

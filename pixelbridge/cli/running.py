@@ -9,9 +9,9 @@ from pathlib import Path
 from pixelbridge.bridge.live import Bridge
 from pixelbridge.bridge.notify import notify, under_systemd
 from pixelbridge.bridge.patch_file import PatchFile
-from pixelbridge.bridge.report import warnings
 from pixelbridge.errors import UserError
 from pixelbridge.outputs import boards
+from pixelbridge.rig.report import warnings
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _log = logging.getLogger(__name__)

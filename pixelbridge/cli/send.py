@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pixelbridge._limits import MAX_SACN_UNIVERSE
 from pixelbridge.cli import options
 from pixelbridge.errors import UserError, suggest
 from pixelbridge.patch.patterns import PATTERNS, Pattern
 
 if TYPE_CHECKING:
-    from pixelbridge.cli.console import Universes
+    from pixelbridge.patch.painting import Universes
 
 
 class Wire(StrEnum):
@@ -32,7 +33,9 @@ def send(
     to: Annotated[str, typer.Option(metavar="HOST", help='The bridge, or "multicast" with sACN.')] = "127.0.0.1",
     protocol: Annotated[Wire, typer.Option(case_sensitive=False)] = Wire.SACN,
     pattern: Annotated[str, typer.Option(help=", ".join(PATTERNS))] = "rainbow",
-    universe: Annotated[int, typer.Option(min=0, max=63999, help="Without a patch: the first, as on the wire.")] = 1,
+    universe: Annotated[
+        int, typer.Option(min=0, max=MAX_SACN_UNIVERSE, help="Without a patch: the first, as on the wire.")
+    ] = 1,
     pixels: Annotated[int, typer.Option(min=1, max=32768, help="Without a patch: RGB pixels.")] = 170,
     seconds: Annotated[
         float | None, typer.Option(min=0, callback=options.finite, help="Default: until Ctrl-C.")
@@ -72,7 +75,7 @@ def send(
 
 
 def _check_numbers(universes: Universes, protocol: Wire) -> None:
-    from pixelbridge.bridge.rig import ARTNET_UNIVERSES, SACN_UNIVERSES
+    from pixelbridge.rig.compile import ARTNET_UNIVERSES, SACN_UNIVERSES
 
     allowed = ARTNET_UNIVERSES if protocol is Wire.ARTNET else SACN_UNIVERSES
     for number in universes:
@@ -83,7 +86,7 @@ def _check_numbers(universes: Universes, protocol: Wire) -> None:
 
 
 def _draw_patch(patch: Path, board: str | None, protocol: Wire, pattern: Pattern) -> Callable[[float], Universes]:
-    from pixelbridge.cli.console import paint
+    from pixelbridge.patch.painting import paint
 
     rig = options.load(patch, board)
     offset = rig.patch.input.artnet_offset if protocol is Wire.ARTNET else 0
@@ -98,9 +101,9 @@ def _draw_patch(patch: Path, board: str | None, protocol: Wire, pattern: Pattern
 
 
 def _draw_strip(universe: int, pixels: int, pattern: Pattern) -> Callable[[float], Universes]:
-    from pixelbridge.cli.console import put_slots
     from pixelbridge.config.schema import Segment
     from pixelbridge.patch.addressing import lay_out
+    from pixelbridge.patch.painting import put_slots
 
     runs = lay_out(Segment.model_validate({"universe": universe}), 3, pixels, None)
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
+from pixelbridge._limits import GPIO_PINS, MAX_ARTNET_UNIVERSE, MAX_PRIORITY, MAX_SACN_UNIVERSE, SLOTS
 from pixelbridge.config.values import Flag, Fraction, Number, PerColour, Text, Whole, Word, listed
 from pixelbridge.encoders.chips import CHIPS
 from pixelbridge.errors import suggest
@@ -15,12 +16,11 @@ MAX_OUTPUTS = 32
 MAX_SEGMENTS = 4096
 MAX_OUTPUT_PIXELS = 32768
 MAX_PIXELS = 262144
-MAX_UNIVERSES = 2048
 CUSTOM_CHIP = "custom"
 
-Protocol = Literal["artnet", "sacn", "ddp"]
-Universe = Annotated[int, Field(ge=0, le=63999), Whole]
-Address = Annotated[int, Field(ge=1, le=512), Whole]
+ProtocolKey = Literal["artnet", "sacn", "ddp"]
+Universe = Annotated[int, Field(ge=0, le=MAX_SACN_UNIVERSE), Whole]
+Address = Annotated[int, Field(ge=1, le=SLOTS), Whole]
 Count = Annotated[int, Field(ge=1, le=MAX_OUTPUT_PIXELS), Whole]
 Amps = Annotated[float, Field(gt=0, le=10000), Number]
 Seconds = Annotated[float, Field(ge=0, le=86400), Number]
@@ -49,19 +49,19 @@ class Node(Table):
 
 
 class Input(Table):
-    protocols: Annotated[list[Annotated[Protocol, Word]], Field(min_length=1), BeforeValidator(listed)] = Field(
+    protocols: Annotated[list[Annotated[ProtocolKey, Word]], Field(min_length=1), BeforeValidator(listed)] = Field(
         default=["artnet", "sacn"], description="What to listen to."
     )
     interfaces: Annotated[list[Text], Field(max_length=16), BeforeValidator(listed)] = Field(
         default=[], description="Network interfaces to listen on. Default: all."
     )
-    artnet_offset: Annotated[int, Field(ge=-32767, le=32767), Whole] = Field(
+    artnet_offset: Annotated[int, Field(ge=-MAX_ARTNET_UNIVERSE, le=MAX_ARTNET_UNIVERSE), Whole] = Field(
         default=0, description="Art-Net universe less patch universe; -1 suits QLC+."
     )
     merge: Annotated[Literal["htp", "ltp"], Word] = Field(
         default="htp", description="How sources of equal priority mix."
     )
-    artnet_priority: Annotated[int, Field(ge=0, le=200), Whole] = Field(
+    artnet_priority: Annotated[int, Field(ge=0, le=MAX_PRIORITY), Whole] = Field(
         default=100, description="The sACN priority that Art-Net and DDP count as."
     )
     sync_loss: Annotated[Literal["standard", "free"], Word] = Field(
@@ -141,7 +141,7 @@ class Segment(Shading):
     packing: Annotated[Literal["pixels", "channels", "rows"], Word] = Field(
         default="pixels", description="What is kept whole at the end of a universe."
     )
-    universe_size: Address = Field(default=512, description="Slots used in each universe.")
+    universe_size: Address = Field(default=SLOTS, description="Slots used in each universe.")
     skip: Annotated[int, Field(ge=0, le=MAX_OUTPUT_PIXELS), Whole] = Field(
         default=0, description="Dark chips before this segment."
     )
@@ -178,7 +178,7 @@ class Output(Shading):
     driver: Annotated[Literal["pwm", "pcm", "spi", "pio", "dpi"], Word] | None = Field(
         default=None, description="Default: the best for board, pin and chip."
     )
-    gpio: Annotated[int, Field(ge=0, le=27), Whole] | None = Field(
+    gpio: Annotated[int, Field(ge=0, le=GPIO_PINS - 1), Whole] | None = Field(
         default=None, description="GPIO number, not header pin. Default: the driver's usual pin."
     )
     order: Annotated[str, Word] | None = Field(

@@ -22,11 +22,11 @@ cdef class Encoder:
     cdef void encode(self, uint8_t *buffer) noexcept nogil:
         pass
 
-    def load(self, int lane, bytes frame):
-        """Sets one lane's chip frame, for use outside the frame path."""
-        if len(frame) > self.frame_bytes[lane]:
-            raise ValueError(f"lane {lane} takes {self.frame_bytes[lane]} bytes")
-        memcpy(self.frames[lane], <const char *>frame, len(frame))
+    def load(self, int strip, bytes frame):
+        """Sets one strip's chip frame, for use outside the frame path."""
+        if len(frame) > self.frame_bytes[strip]:
+            raise ValueError(f"strip {strip} takes {self.frame_bytes[strip]} bytes")
+        memcpy(self.frames[strip], <const char *>frame, len(frame))
 
     def fill(self, bytearray buffer, bint prime=True):
         """Encodes the loaded frames into `buffer`, for use outside the frame path."""

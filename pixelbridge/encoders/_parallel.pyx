@@ -18,7 +18,7 @@ cdef extern from "transpose.h" nogil:
     void transpose_vector(const uint8_t *rows, size_t pitch, int groups, size_t size, uint32_t *planes)
     void fill_words(uint32_t *to, uint32_t word, int count)
 
-cdef struct Bank:  # the lanes with one bit a cycle, or those with two
+cdef struct Bank:  # the strips with one bit a cycle, or those with two
     uint8_t *rows
     size_t pitch
     size_t frame_bytes
@@ -70,9 +70,9 @@ cdef class _PlaneEncoder(Encoder):
     cdef int block_count
 
     def __init__(self, spec):
-        super().__init__(spec.buffer_bytes, [lane.frame_bytes for lane in spec.lanes])
-        self._lay_out(&self.banks[0], spec.lanes, 1)
-        self._lay_out(&self.banks[1], spec.lanes, 2)
+        super().__init__(spec.buffer_bytes, [strip.frame_bytes for strip in spec.strips])
+        self._lay_out(&self.banks[0], spec.strips, 1)
+        self._lay_out(&self.banks[1], spec.strips, 2)
         self.phase_count = len(spec.phases)
         self.phases = <Phase *>reserve(self.memory, self.phase_count * sizeof(Phase))
         for index, phase in enumerate(spec.phases):
@@ -85,19 +85,19 @@ cdef class _PlaneEncoder(Encoder):
         for index, (cycles, sending) in enumerate(spec.blocks):
             self.blocks[index] = Block(cycles, sending)
 
-    cdef _lay_out(self, Bank *bank, lanes, int bits_per_cycle):
-        mine = {index: lane for index, lane in enumerate(lanes) if lane.bits_per_cycle == bits_per_cycle}
+    cdef _lay_out(self, Bank *bank, strips, int bits_per_cycle):
+        mine = {index: strip for index, strip in enumerate(strips) if strip.bits_per_cycle == bits_per_cycle}
         if not mine:
             return
-        longest = max([lane.frame_bytes for lane in mine.values()])
+        longest = max([strip.frame_bytes for strip in mine.values()])
         bank.frame_bytes = longest + -longest % TRANSPOSE_STEP
         bank.pitch = (bank.frame_bytes | 127) + 65  # an odd number of cache lines, so rows share no set
-        bank.groups = max([lane.position for lane in mine.values()]) // 8 + 1
+        bank.groups = max([strip.position for strip in mine.values()]) // 8 + 1
         bank.rows = <uint8_t *>reserve(self.memory, 8 * bank.groups * bank.pitch)
-        bits = bits_per_cycle * max([lane.cycles for lane in lanes])
+        bits = bits_per_cycle * max([strip.cycles for strip in strips])
         bank.planes = <uint32_t *>reserve(self.memory, 4 * (bits + 8 * TRANSPOSE_STEP))
-        for index, lane in mine.items():
-            self.frames[index] = bank.rows + <size_t>lane.position * bank.pitch
+        for index, strip in mine.items():
+            self.frames[index] = bank.rows + <size_t>strip.position * bank.pitch
 
     cdef void transpose(self) noexcept nogil:
         cdef int index
@@ -132,7 +132,7 @@ cdef class StreamEncoder(_PlaneEncoder):
     cdef void write_block(self, const Block *block, int first_cycle, uint32_t *out) noexcept nogil:
         cdef int index, cycle, stride = self.phase_count
         cdef Phase phase
-        if stride == 1:  # all lanes share their pulse ends, so the planes are the stream
+        if stride == 1:  # all strips share their pulse ends, so the planes are the stream
             memcpy(out, self.banks[0].planes + first_cycle, 4 * block.cycles)
             return
         for index in range(stride):

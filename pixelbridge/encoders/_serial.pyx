@@ -17,7 +17,7 @@ cdef enum:
     MAX_SYMBOLS = 16
     MAX_PIECES = 2
 
-cdef struct Lane:
+cdef struct Strip:
     int frame_bytes
     int symbols
     int first_word
@@ -55,37 +55,37 @@ cdef inline void expand(
 
 
 cdef inline void expand_unrolled(
-    const Lane *lane, const uint8_t *frame, volatile uint32_t *out, Py_ssize_t stride, bint big_endian,
+    const Strip *strip, const uint8_t *frame, volatile uint32_t *out, Py_ssize_t stride, bint big_endian,
 ) noexcept nogil:
     # A constant symbol count lets the compiler unroll `expand` and drop its branches.
-    cdef int groups = lane.frame_bytes // 4
-    if lane.symbols == 3:
-        expand(lane.table, 3, frame, groups, out, stride, big_endian)
-    elif lane.symbols == 4:
-        expand(lane.table, 4, frame, groups, out, stride, big_endian)
-    elif lane.symbols == 5:
-        expand(lane.table, 5, frame, groups, out, stride, big_endian)
-    elif lane.symbols == 6:
-        expand(lane.table, 6, frame, groups, out, stride, big_endian)
-    elif lane.symbols == 7:
-        expand(lane.table, 7, frame, groups, out, stride, big_endian)
-    elif lane.symbols == 8:
-        expand(lane.table, 8, frame, groups, out, stride, big_endian)
+    cdef int groups = strip.frame_bytes // 4
+    if strip.symbols == 3:
+        expand(strip.table, 3, frame, groups, out, stride, big_endian)
+    elif strip.symbols == 4:
+        expand(strip.table, 4, frame, groups, out, stride, big_endian)
+    elif strip.symbols == 5:
+        expand(strip.table, 5, frame, groups, out, stride, big_endian)
+    elif strip.symbols == 6:
+        expand(strip.table, 6, frame, groups, out, stride, big_endian)
+    elif strip.symbols == 7:
+        expand(strip.table, 7, frame, groups, out, stride, big_endian)
+    elif strip.symbols == 8:
+        expand(strip.table, 8, frame, groups, out, stride, big_endian)
     else:
-        expand(lane.table, lane.symbols, frame, groups, out, stride, big_endian)
+        expand(strip.table, strip.symbols, frame, groups, out, stride, big_endian)
 
 
 cdef void expand_tail(
-    const Lane *lane, const uint8_t *frame, volatile uint32_t *out, Py_ssize_t stride, bint big_endian,
+    const Strip *strip, const uint8_t *frame, volatile uint32_t *out, Py_ssize_t stride, bint big_endian,
 ) noexcept nogil:
     # The last one to three bytes: expand a whole group, and keep only their symbols.
     cdef uint32_t words[MAX_SYMBOLS]
-    cdef int groups = lane.frame_bytes // 4
-    cdef int left = lane.frame_bytes % 4 * lane.symbols
+    cdef int groups = strip.frame_bytes // 4
+    cdef int left = strip.frame_bytes % 4 * strip.symbols
     cdef int index = 0
     cdef uint32_t word
-    expand(lane.table, lane.symbols, frame + 4 * groups, 1, words, 1, False)
-    out += groups * lane.symbols * stride
+    expand(strip.table, strip.symbols, frame + 4 * groups, 1, words, 1, False)
+    out += groups * strip.symbols * stride
     while left > 0:
         word = words[index] if left >= 4 else words[index] & ~(0xFFFFFFFFU >> 8 * left)
         out[index * stride] = htobe32(word) if big_endian else word
@@ -93,49 +93,49 @@ cdef void expand_tail(
         left -= 4
 
 
-cdef void fill_table(Lane *lane, uint64_t zero, uint64_t one) noexcept:
-    cdef int bits = piece_bits(lane.symbols)
+cdef void fill_table(Strip *strip, uint64_t zero, uint64_t one) noexcept:
+    cdef int bits = piece_bits(strip.symbols)
     cdef int byte, bit
     for byte in range(256):
         for bit in range(8):
             shape = one if byte >> bit & 1 else zero
-            lane.table[(7 - bit) // bits * 256 + byte] |= shape << bit % bits * lane.symbols
+            strip.table[(7 - bit) // bits * 256 + byte] |= shape << bit % bits * strip.symbols
 
 
 cdef class SerialEncoder(Encoder):
-    cdef Lane *lanes
-    cdef int lane_count
+    cdef Strip *strips
+    cdef int strip_count
     cdef int stride
     cdef bint big_endian
 
     def __init__(self, spec):
-        super().__init__(spec.buffer_bytes, [each.frame_bytes for each in spec.lanes])
-        self.lane_count = len(spec.lanes)
-        self.lanes = <Lane *>reserve(self.memory, self.lane_count * sizeof(Lane))
+        super().__init__(spec.buffer_bytes, [each.frame_bytes for each in spec.strips])
+        self.strip_count = len(spec.strips)
+        self.strips = <Strip *>reserve(self.memory, self.strip_count * sizeof(Strip))
         self.stride = spec.word_stride
         self.big_endian = spec.byte_order == "big"
-        cdef Lane *lane
-        for index, wanted in enumerate(spec.lanes):
+        cdef Strip *strip
+        for index, wanted in enumerate(spec.strips):
             self.frames[index] = <uint8_t *>reserve(self.memory, wanted.frame_bytes + 4)
-            lane = &self.lanes[index]
-            lane.frame_bytes = wanted.frame_bytes
-            lane.first_word = wanted.first_word
+            strip = &self.strips[index]
+            strip.frame_bytes = wanted.frame_bytes
+            strip.first_word = wanted.first_word
             pulses = wanted.pulses
             symbols, zero, one = (
                 (pulses.period_ticks, pulses.zero_ticks, pulses.one_ticks) if pulses else (1, 0, 1)
             )
-            lane.symbols = symbols
-            fill_table(lane, (1 << symbols) - (1 << symbols - zero), (1 << symbols) - (1 << symbols - one))
+            strip.symbols = symbols
+            fill_table(strip, (1 << symbols) - (1 << symbols - zero), (1 << symbols) - (1 << symbols - one))
 
     cdef void encode(self, uint8_t *buffer) noexcept nogil:
         cdef int index
-        cdef const Lane *lane
+        cdef const Strip *strip
         cdef uint32_t *out
-        for index in range(self.lane_count):
-            lane = &self.lanes[index]
-            out = <uint32_t *>buffer + lane.first_word
+        for index in range(self.strip_count):
+            strip = &self.strips[index]
+            out = <uint32_t *>buffer + strip.first_word
             if self.big_endian:
-                expand_unrolled(lane, self.frames[index], out, self.stride, True)
+                expand_unrolled(strip, self.frames[index], out, self.stride, True)
             else:
-                expand_unrolled(lane, self.frames[index], out, self.stride, False)
-            expand_tail(lane, self.frames[index], out, self.stride, self.big_endian)
+                expand_unrolled(strip, self.frames[index], out, self.stride, False)
+            expand_tail(strip, self.frames[index], out, self.stride, self.big_endian)

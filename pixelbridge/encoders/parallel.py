@@ -28,7 +28,7 @@ class Clock:
 
 @dataclass(frozen=True)
 class Phase:
-    """Masks of the lanes that are high: whatever their data, or when a certain bit of theirs is 1."""
+    """Masks of the strips that are high: whatever their data, or when a certain bit of theirs is 1."""
 
     ticks: int
     always: int
@@ -42,7 +42,7 @@ class Phase:
 
 
 @dataclass(frozen=True)
-class ParallelLane:
+class ParallelStrip:
     position: int
     frame_bytes: int
     bits_per_cycle: int
@@ -111,19 +111,19 @@ def _share_ends(choices: Sequence[Mapping[int, float]], base: int, clock: Clock)
     return [chosen[index] for index in range(len(choices))]
 
 
-def phases(lanes: Mapping[int, Pulses]) -> tuple[Phase, ...]:
-    """The cycle for these lanes, keyed by position. In its last phase every pin is low."""
-    cycle = max(pulses.period_ticks for pulses in lanes.values())
+def phases(strips: Mapping[int, Pulses]) -> tuple[Phase, ...]:
+    """The cycle for these strips, keyed by position. In its last phase every pin is low."""
+    cycle = max(pulses.period_ticks for pulses in strips.values())
     cuts = {cycle}
-    for pulses in lanes.values():
+    for pulses in strips.values():
         for start in range(0, cycle, pulses.period_ticks):
             cuts |= {start, start + pulses.zero_ticks, start + pulses.one_ticks}
-    return tuple(_phase(lanes, cycle, start, end) for start, end in pairwise(sorted(cuts)))
+    return tuple(_phase(strips, cycle, start, end) for start, end in pairwise(sorted(cuts)))
 
 
-def _phase(lanes: Mapping[int, Pulses], cycle: int, start: int, end: int) -> Phase:
+def _phase(strips: Mapping[int, Pulses], cycle: int, start: int, end: int) -> Phase:
     always, by_bit = 0, [0, 0, 0]
-    for position, pulses in lanes.items():
+    for position, pulses in strips.items():
         bit, into_bit = divmod(start, pulses.period_ticks)
         if into_bit < pulses.zero_ticks:
             always |= 1 << position
@@ -132,17 +132,17 @@ def _phase(lanes: Mapping[int, Pulses], cycle: int, start: int, end: int) -> Pha
     return Phase(end - start, always, *by_bit)
 
 
-def blocks(lanes: Sequence[ParallelLane]) -> Iterator[tuple[int, int]]:
-    """(cycles, mask of the lanes still sending) for each stretch between the ends of two strips."""
-    for start, end in pairwise(sorted({0} | {lane.cycles for lane in lanes})):
-        yield end - start, sum(1 << lane.position for lane in lanes if lane.cycles >= end)
+def blocks(strips: Sequence[ParallelStrip]) -> Iterator[tuple[int, int]]:
+    """(cycles, mask of the strips still sending) for each stretch between the ends of two strips."""
+    for start, end in pairwise(sorted({0} | {strip.cycles for strip in strips})):
+        yield end - start, sum(1 << strip.position for strip in strips if strip.cycles >= end)
 
 
 @dataclass(frozen=True)
 class StreamSpec:
     """A PIO buffer: for each block its mask, its cycles less one, then a word for each phase of each cycle."""
 
-    lanes: tuple[ParallelLane, ...]
+    strips: tuple[ParallelStrip, ...]
     phases: tuple[Phase, ...]  # only those that the program cannot make by itself
     blocks: tuple[tuple[int, int], ...]  # one with mask 0 is a pause
 
@@ -158,7 +158,7 @@ class StreamSpec:
 class FramebufferSpec:
     """A DPI buffer: a word for each tick, and whole cycles in each line."""
 
-    lanes: tuple[ParallelLane, ...]
+    strips: tuple[ParallelStrip, ...]
     phases: tuple[Phase, ...]
     blocks: tuple[tuple[int, int], ...]
     cycles_per_line: int

@@ -47,7 +47,7 @@ def cost(fit: Sequence[Pulses]) -> tuple[float, ...]:
 
 
 @dataclass(frozen=True)
-class SerialLane:
+class SerialStrip:
     frame_bytes: int
     pulses: Pulses | None  # None sends the bytes as they are, to a clocked chip
     first_word: int
@@ -55,7 +55,7 @@ class SerialLane:
 
 @dataclass(frozen=True)
 class SerialSpec:
-    lanes: tuple[SerialLane, ...]
+    strips: tuple[SerialStrip, ...]
     buffer_bytes: int
     word_stride: int
     byte_order: Literal["little", "big"]

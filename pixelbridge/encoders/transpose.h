@@ -1,7 +1,7 @@
-/* Turns the chip frames of up to 32 lanes into bit planes: word 8 * i + b holds, at each lane's
- * position, bit 7 - b of that lane's byte i.
+/* Turns the chip frames of up to 32 strips into bit planes: word 8 * i + b holds, at each strip's
+ * position, bit 7 - b of that strip's byte i.
  *
- * Lane n's frame starts at rows + n * pitch. Only the first 8 * groups lanes are read.
+ * FittedStrip n's frame starts at rows + n * pitch. Only the first 8 * groups strips are read.
  * `bytes` is a multiple of TRANSPOSE_STEP. */
 #ifndef PIXELBRIDGE_TRANSPOSE_H
 #define PIXELBRIDGE_TRANSPOSE_H
@@ -19,8 +19,8 @@ static inline void transpose_portable(const uint8_t *rows, size_t pitch, int gro
     for (size_t i = 0; i < bytes; i++, planes += 8) {
         for (int group = 0; group < groups; group++) {
             uint64_t square = 0, moved;
-            for (int lane = 0; lane < 8; lane++)
-                square |= (uint64_t)rows[(8 * group + lane) * pitch + i] << 8 * lane;
+            for (int strip = 0; strip < 8; strip++)
+                square |= (uint64_t)rows[(8 * group + strip) * pitch + i] << 8 * strip;
             /* Mirror the 8 x 8 square of bits: exchange corners of 1, then 2, then 4 bits a side. */
             moved = (square ^ square >> 7) & 0x00AA00AA00AA00AA;
             square ^= moved ^ moved << 7;
@@ -89,8 +89,8 @@ static inline void transpose_vector(const uint8_t *rows, size_t pitch, int group
     for (size_t i = 0; i < bytes; i += TRANSPOSE_STEP, planes += 8 * TRANSPOSE_STEP) {
         for (int group = 0; group < groups; group++) {
             vec square[8];
-            for (int lane = 0; lane < 8; lane++)
-                square[lane] = vec_load(rows + (8 * group + lane) * pitch + i);
+            for (int strip = 0; strip < 8; strip++)
+                square[strip] = vec_load(rows + (8 * group + strip) * pitch + i);
             EXCHANGE(square, 1, 0x55)
             EXCHANGE(square, 2, 0x33)
             EXCHANGE(square, 4, 0x0F)

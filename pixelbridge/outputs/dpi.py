@@ -29,14 +29,14 @@ _NO_SCREEN = (
 
 
 def plan_dpi(strips: Sequence[Strip], board: Board) -> PortPlan:
-    lanes, phases = fitting.solve_parallel("dpi", strips, _CLOCK, PINS[0])
+    fitted, phases = fitting.solve_parallel("dpi", strips, _CLOCK, PINS[0])
     cycle_ticks = sum(phase.ticks for phase in phases)
     cycles_per_line = _MAX_WIDTH // cycle_ticks
     if cycles_per_line * cycle_ticks % 2:
         cycles_per_line -= 1
 
     def lines_for(some: Sequence[Strip]) -> int:
-        cycles = max(lane.cycles for lane in fitting.parallel_lanes(lanes, some))
+        cycles = max(strip.cycles for strip in fitting.parallel_strips(fitted, some))
         return max(_MIN_LINES, _LINE_STEP * math.ceil(cycles / cycles_per_line / _LINE_STEP))
 
     lines = lines_for(strips)
@@ -47,12 +47,12 @@ def plan_dpi(strips: Sequence[Strip], board: Board) -> PortPlan:
     line_ns = (width + _BLANK_CLOCKS) * _CLOCK.tick_ns
     blank_lines = max(_MIN_BLANK_LINES, math.ceil(max(strip.chip.reset_ns for strip in strips) / line_ns))
     mode = Scanout(_CLOCK_HZ, width, _BLANK_CLOCKS, lines, blank_lines, 4 * _MAX_WIDTH)
-    sized = fitting.parallel_lanes(lanes, strips)
+    sized = fitting.parallel_strips(fitted, strips)
     buffer_bytes = lines * mode.pitch_bytes
     frame_ns = round((lines + blank_lines) * line_ns)
     return PortPlan(
         driver="dpi",
-        lanes=lanes,
+        strips=fitted,
         wave=mode,
         buffer_bytes=buffer_bytes,
         frame_ns=frame_ns,

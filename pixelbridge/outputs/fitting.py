@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from pixelbridge.encoders import parallel
 from pixelbridge.encoders.pulses import Pulses
-from pixelbridge.outputs.plan import Lane, Strip, StripFault
+from pixelbridge.outputs.plan import FittedStrip, Strip, StripFault
 
 
 def _idle_allowance_ns(strip: Strip) -> int | None:
@@ -47,20 +47,20 @@ def latch_ns(strips: Sequence[Strip], ends: Sequence[float]) -> int:
 
 def solve_parallel(
     driver: str, strips: Sequence[Strip], clock: parallel.Clock, first_gpio: int
-) -> tuple[tuple[Lane, ...], tuple[parallel.Phase, ...]]:
+) -> tuple[tuple[FittedStrip, ...], tuple[parallel.Phase, ...]]:
     fit = parallel.solve([strip.timing for strip in strips], clock)
     if fit is None:
         raise no_clock(driver, strips, lambda some: bool(parallel.solve([s.timing for s in some], clock)))
-    lanes = tuple(Lane(strip, strip.gpio - first_gpio, fit[strip.timing]) for strip in strips)
-    return lanes, parallel.phases({lane.position: fit[lane.strip.timing] for lane in lanes})
+    fitted = tuple(strip.fitted(strip.gpio - first_gpio, fit[strip.timing]) for strip in strips)
+    return fitted, parallel.phases({strip.position: fit[strip.timing] for strip in fitted})
 
 
-def parallel_lanes(lanes: Sequence[Lane], strips: Sequence[Strip]) -> tuple[parallel.ParallelLane, ...]:
-    pulses = [lane.pulses for lane in lanes if lane.pulses]
+def parallel_strips(fitted: Sequence[FittedStrip], strips: Sequence[Strip]) -> tuple[parallel.ParallelStrip, ...]:
+    pulses = [strip.pulses for strip in fitted if strip.pulses]
     cycle_ticks = max(each.period_ticks for each in pulses)
     return tuple(
-        parallel.ParallelLane(lane.position, length, cycle_ticks // each.period_ticks)
-        for lane, each, length in zip(lanes, pulses, sent_bytes(strips, pulses), strict=True)
+        parallel.ParallelStrip(strip.position, length, cycle_ticks // each.period_ticks)
+        for strip, each, length in zip(fitted, pulses, sent_bytes(strips, pulses), strict=True)
     )
 
 

@@ -1,9 +1,9 @@
 """PIO on the Pi 5: plans the program and the buffer for up to 28 pins on one state machine.
 
-The program makes by itself the phases in which all sending lanes are high or all are low, so strips of
+The program makes by itself the phases in which all sending strips are high or all are low, so strips of
 one kind need a single word a bit:
 
-    0:     out y, 32        the lanes that send in this block
+    0:     out y, 32        the strips that send in this block
            out x, 32        its cycles, less one
     2:     mov pins, y      or out pins, 32, or mov pins, null: one for each phase, with its delay
            ...
@@ -14,6 +14,7 @@ one kind need a single word a bit:
 import math
 from collections.abc import Sequence
 
+from pixelbridge._limits import GPIO_PINS
 from pixelbridge.encoders import parallel
 from pixelbridge.outputs import fitting
 from pixelbridge.outputs.boards import Board
@@ -21,7 +22,7 @@ from pixelbridge.outputs.plan import PortPlan, Strip, StripFault
 from pixelbridge.outputs.rp1 import PioSpec
 from pixelbridge.outputs.wave import PioProgram
 
-PINS = range(28)
+PINS = range(GPIO_PINS)
 MAX_BYTES = 1 << 19  # a longer frame would leave no room for a TM1903 current frame each second
 _DIVIDER = 5  # of 200 MHz
 _LOOP_TICKS = 3
@@ -40,8 +41,8 @@ _MOV_PINS_Y, _MOV_PINS_NULL, _NOP = 0xA002, 0xA003, 0xA042
 
 def plan_pio(strips: Sequence[Strip], board: Board) -> PortPlan:
     first_gpio = min(strip.gpio for strip in strips)
-    lanes, phases = fitting.solve_parallel("pio", strips, _CLOCK, first_gpio)
-    everyone = sum(1 << lane.position for lane in lanes)
+    fitted, phases = fitting.solve_parallel("pio", strips, _CLOCK, first_gpio)
+    everyone = sum(1 << strip.position for strip in fitted)
     opcodes = [_opcode(phase, everyone) for phase in phases]
     program = _assemble(phases, opcodes)
     streamed = tuple(phase for phase, opcode in zip(phases, opcodes, strict=True) if opcode == _OUT_PINS)
@@ -55,7 +56,7 @@ def plan_pio(strips: Sequence[Strip], board: Board) -> PortPlan:
     reset_cycles = math.ceil(max(strip.chip.reset_ns for strip in strips) / cycle_ns)
 
     def stream(some: Sequence[Strip]) -> parallel.StreamSpec:
-        sized = fitting.parallel_lanes(lanes, some)
+        sized = fitting.parallel_strips(fitted, some)
         blocks = ((_LEAD_IN_CYCLES, 0), *parallel.blocks(sized), (reset_cycles, 0))
         return parallel.StreamSpec(sized, streamed, blocks)
 
@@ -66,12 +67,12 @@ def plan_pio(strips: Sequence[Strip], board: Board) -> PortPlan:
     note = f"This mix of chips streams {rate_mb_s:.1f} MB/s to pio, which needs a kernel from August 2025 or later."
     return PortPlan(
         driver="pio",
-        lanes=lanes,
+        strips=fitted,
         wave=PioProgram(program, len(program) - 2, _CLOCK.tick_ns),
         buffer_bytes=spec.buffer_bytes,
         frame_ns=frame_ns,
         latch_ns=frame_ns,
-        keep_alive_ns=fitting.keep_alive_ns(strips, [lane.cycles * cycle_ns for lane in spec.lanes]),
+        keep_alive_ns=fitting.keep_alive_ns(strips, [strip.cycles * cycle_ns for strip in spec.strips]),
         lead_ns=min(_LEAD_NS, frame_ns // 2),
         encoder=spec,
         device=PioSpec(

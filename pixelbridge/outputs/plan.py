@@ -1,6 +1,6 @@
 """What the patch asks of a driver, and what the driver answers.
 
-A port is one device with one buffer and one pace. Each output on it is a lane.
+A port is the strips that share one device, and so one buffer and one pace.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Strip:
-    """One output as a driver sees it."""
+    """The chips on one pin, as a driver sees them."""
 
     name: str
     gpio: int
@@ -43,6 +43,9 @@ class Strip:
         """Whether the hardware must invert the Pi's pin, which it does after reading the buffer."""
         return self.chip.inverted != self.inverting_buffer
 
+    def fitted(self, position: int, pulses: Pulses | None) -> FittedStrip:
+        return FittedStrip(**vars(self), position=position, pulses=pulses)
+
 
 class StripFault(KeyFault):
     """A fault in a key of one output, which the driver knows by name only."""
@@ -52,21 +55,22 @@ class StripFault(KeyFault):
         self.strip = strip
 
 
-@dataclass(frozen=True)
-class Lane:
-    strip: Strip
-    position: int  # its channel in ShiftedWords; its bit in a PIO or DPI word
+@dataclass(frozen=True, kw_only=True)
+class FittedStrip(Strip):
+    """A strip with its place in a port's buffer."""
+
+    position: int  # its turn in ShiftedWords; its bit in a PIO or DPI word
     pulses: Pulses | None  # None on a clocked chip
 
 
-class EncodedLane(Protocol):
+class EncodedStrip(Protocol):
     @property
     def frame_bytes(self) -> int: ...
 
 
 class EncoderSpec(Protocol):
     @property
-    def lanes(self) -> Sequence[EncodedLane]: ...
+    def strips(self) -> Sequence[EncodedStrip]: ...
 
     def build(self) -> Encoder: ...
 
@@ -84,7 +88,7 @@ class DeviceSpec(Protocol):
 @dataclass(frozen=True)
 class PortPlan:
     driver: str
-    lanes: tuple[Lane, ...]
+    strips: tuple[FittedStrip, ...]
     wave: Wave
     buffer_bytes: int
     frame_ns: int  # from the start of one buffer to the earliest start of the next
@@ -97,10 +101,10 @@ class PortPlan:
     kernel_options: tuple[str, ...] = ()  # what cmdline.txt must hold
     notes: tuple[str, ...] = ()
 
-    def lane_latch_ns(self, index: int) -> int:
-        """The least time from the start of a buffer until this lane's strip shows it."""
-        lane = self.lanes[index]
-        if lane.pulses is None:
+    def strip_latch_ns(self, index: int) -> int:
+        """The least time from the start of a buffer until this strip shows it."""
+        strip = self.strips[index]
+        if strip.pulses is None:
             return 0
-        data_ns = 8 * self.encoder.lanes[index].frame_bytes * lane.pulses.period_ns
-        return round(data_ns) + 1000 * (lane.strip.timing.latch_us or lane.strip.timing.reset_us)
+        data_ns = 8 * self.encoder.strips[index].frame_bytes * strip.pulses.period_ns
+        return round(data_ns) + 1000 * (strip.timing.latch_us or strip.timing.reset_us)

@@ -7,7 +7,7 @@ from pixelbridge.encoders import serial
 from pixelbridge.encoders.pulses import Pulses
 from pixelbridge.outputs import fitting
 from pixelbridge.outputs.boards import Board
-from pixelbridge.outputs.plan import Lane, PortPlan, Strip, StripFault
+from pixelbridge.outputs.plan import PortPlan, Strip, StripFault
 from pixelbridge.outputs.wave import ShiftedWords
 from pixelbridge.outputs.ws281x import LibrarySpec, channel_bytes
 
@@ -69,14 +69,14 @@ def _plan(driver: str, strips: Sequence[Strip], board: Board, positions: list[in
     pins = {position: (strip.gpio, strip.pin_idles_high) for position, strip in zip(positions, strips, strict=True)}
     return PortPlan(
         driver=driver,
-        lanes=tuple(map(Lane, strips, positions, fit)),
+        strips=tuple(map(Strip.fitted, strips, positions, fit)),
         wave=ShiftedWords(symbol_ns, channels, "little"),
         buffer_bytes=buffer_bytes,
         frame_ns=max(latch_ns, math.ceil(8 * buffer_bytes / channels * symbol_ns)),
         latch_ns=latch_ns,
         keep_alive_ns=fitting.keep_alive_ns(strips, ends),
         encoder=serial.SerialSpec(
-            tuple(map(serial.SerialLane, lengths, fit, positions)), buffer_bytes, channels, "little"
+            tuple(map(serial.SerialStrip, lengths, fit, positions)), buffer_bytes, channels, "little"
         ),
         device=LibrarySpec(driver, (pins.get(0), pins.get(1)), frequency_hz, leds, _DMA_CHANNEL[driver]),
         config_lines=("dtparam=audio=off",) if driver == "pwm" else ("dtparam=i2s=off",),

@@ -13,7 +13,7 @@ from pixelbridge.errors import DeviceError
 from pixelbridge.outputs import fitting, kernel
 from pixelbridge.outputs._device import Device, TransferDevice
 from pixelbridge.outputs.boards import Board
-from pixelbridge.outputs.plan import Lane, PortPlan, Strip
+from pixelbridge.outputs.plan import PortPlan, Strip
 from pixelbridge.outputs.wave import ClockedBytes, ShiftedWords, Wave
 
 DATA_PIN, CLOCK_PIN = 10, 11
@@ -111,8 +111,8 @@ def _plan_one_wire(strip: Strip, board: Board) -> PortPlan:
     if fit is None:
         raise fitting.too_long("spi", [strip], lambda some: any(size(some[0], fit) <= MAX_BYTES for fit in fits))
     wave = ShiftedWords(fit.tick_ns, 1, "big")
-    lane = serial.SerialLane(strip.frame_bytes, fit, lead_bytes(fit) // 4)
-    return _port(strip, board, wave, lane, divider_of[fit.tick_ns], size(strip, fit))
+    encoded = serial.SerialStrip(strip.frame_bytes, fit, lead_bytes(fit) // 4)
+    return _port(strip, board, wave, encoded, divider_of[fit.tick_ns], size(strip, fit))
 
 
 def _plan_clocked(strip: Strip, board: Board) -> PortPlan:
@@ -123,25 +123,25 @@ def _plan_clocked(strip: Strip, board: Board) -> PortPlan:
         raise fitting.too_long("spi", [strip], lambda some: size(some[0]) <= MAX_BYTES)
     divider = 2 * math.ceil(board.core_hz / strip.chip.clock_hz / 2)
     wave = ClockedBytes(1e9 * divider / board.core_hz)
-    return _port(strip, board, wave, serial.SerialLane(strip.frame_bytes, None, 0), divider, size(strip))
+    return _port(strip, board, wave, serial.SerialStrip(strip.frame_bytes, None, 0), divider, size(strip))
 
 
-def _port(strip: Strip, board: Board, wave: Wave, lane: serial.SerialLane, divider: int, size: int) -> PortPlan:
+def _port(strip: Strip, board: Board, wave: Wave, encoded: serial.SerialStrip, divider: int, size: int) -> PortPlan:
     byte_ns = 8e9 * divider / board.core_hz
-    lead_ns = 4 * lane.first_word * byte_ns
-    ends = fitting.ends_ns([lane.frame_bytes], [lane.pulses], lead_ns) if lane.pulses else [size * byte_ns]
+    lead_ns = 4 * encoded.first_word * byte_ns
+    ends = fitting.ends_ns([encoded.frame_bytes], [encoded.pulses], lead_ns) if encoded.pulses else [size * byte_ns]
     latch_ns = fitting.latch_ns([strip], ends)
     return PortPlan(
         driver="spi",
-        lanes=(Lane(strip, 0, lane.pulses),),
+        strips=(strip.fitted(0, encoded.pulses),),
         wave=wave,
         buffer_bytes=size,
-        frame_ns=math.ceil(size * byte_ns) if lane.pulses else latch_ns,
+        frame_ns=math.ceil(size * byte_ns) if encoded.pulses else latch_ns,
         latch_ns=latch_ns,
         keep_alive_ns=fitting.keep_alive_ns([strip], ends, lead_ns),
-        encoder=serial.SerialSpec((lane,), size, 1, "big"),
+        encoder=serial.SerialSpec((encoded,), size, 1, "big"),
         # The kernel rounds the divider up, so asking for a hair more than we want gives exactly it.
         device=SpiSpec(math.ceil(board.core_hz / divider), size),
-        config_lines=("dtparam=spi=on", *(board.core_lines if lane.pulses else ())),
+        config_lines=("dtparam=spi=on", *(board.core_lines if encoded.pulses else ())),
         kernel_options=(BUFSIZ_OPTION,) if size > DEFAULT_BUFSIZ else (),
     )

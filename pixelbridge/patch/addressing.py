@@ -1,6 +1,7 @@
 """Where a segment's console pixels lie among the universes."""
 
-from pixelbridge.config.schema import MAX_UNIVERSES, Segment, Slot
+from pixelbridge._limits import MAX_UNIVERSES, SLOTS
+from pixelbridge.config.schema import Segment, Slot
 from pixelbridge.errors import KeyFault
 from pixelbridge.patch.plan import SlotRun
 
@@ -26,8 +27,10 @@ def control_run(slot: Slot | None, slots: int, key: str) -> SlotRun | None:
     if slot is None:
         return None
     run = SlotRun(slot.universe, slot.address, slots)
-    if run.last > 512:
-        raise KeyFault((key,), f"Its {slots} slots pass the end of the universe. Use address {513 - slots} or less.")
+    if run.last > SLOTS:
+        raise KeyFault(
+            (key,), f"Its {slots} slots pass the end of the universe. Use address {SLOTS + 1 - slots} or less."
+        )
     return run
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from pixelbridge.bridge.rig import Rig
 from pixelbridge.outputs import spi
 from pixelbridge.outputs.plan import PortPlan
+from pixelbridge.rig.compile import Rig
 from pixelbridge.system.boot import BootFiles, is_on
 from pixelbridge.system.findings import REBOOT, Finding
 from pixelbridge.system.machine import Machine

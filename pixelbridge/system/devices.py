@@ -6,8 +6,8 @@ import stat
 from collections.abc import Iterator
 from pathlib import Path
 
-from pixelbridge.bridge.rig import Rig
 from pixelbridge.outputs import drm, ws281x
+from pixelbridge.rig.compile import Rig
 from pixelbridge.system import unit
 from pixelbridge.system.boot import BootFiles
 from pixelbridge.system.findings import REBOOT, Finding
@@ -80,7 +80,7 @@ def check_nodes(rig: Rig, patch: Path, machine: Machine) -> Iterator[Finding]:
 def _nodes(driver: str, machine: Machine) -> tuple[str, ...]:
     if driver == "dpi":
         return (drm.find_card(root=machine.root) or "/dev/dri/ (a card with a DPI connector)",)
-    return unit.ACCESS[driver].nodes
+    return unit.GRANTS[driver].nodes
 
 
 def _missing(node: str, driver: str) -> Finding:
@@ -105,7 +105,7 @@ def _memory_access(patch: Path, service: unit.Installed | None) -> Finding:
 def _group_access(
     node: str, status: os.stat_result, driver: str, machine: Machine, service: unit.Installed | None
 ) -> Finding:
-    group = unit.ACCESS[driver].group or ""
+    group = unit.GRANTS[driver].group or ""
     mode = stat.S_IMODE(status.st_mode)
     by_group = status.st_gid == machine.ids("group").get(group) and mode >> 3 & _READ_WRITE == _READ_WRITE
     if service:

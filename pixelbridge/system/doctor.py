@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pixelbridge.bridge.rig import Rig
+from pixelbridge.rig.compile import Rig
 from pixelbridge.system.boot import BootFiles
 from pixelbridge.system.boot_checks import check_boot
 from pixelbridge.system.devices import check_board, check_nodes

@@ -20,12 +20,12 @@ from pixelbridge.system.machine import Machine
 
 
 def preview(given: Path | None, machine: Machine, *, mend_boot: bool) -> None:
-    setup = plan.plan(given, machine)
-    for file in setup.files:
+    installation = plan.plan(given, machine)
+    for file in installation.files:
         _say(f"Would write {file.path}:", *file.text.splitlines(), "")
     _say(f"Would make a token in {unit.TOKEN_PATH} unless there is one, then enable and start {unit.NAME}.")
-    _say(*setup.notes())
-    safe = boot_mend.safe_part(_examine(setup, machine))
+    _say(*installation.notes())
+    safe = boot_mend.safe_part(_examine(installation, machine))
     if mend_boot and safe.faults:
         _say("", "Would mend:", *safe.as_text().split("\n"))
 
@@ -35,27 +35,28 @@ def install(given: Path | None, machine: Machine, *, mend_boot: bool) -> bool:
     _need_root(machine, "install")
     if machine.is_this_one and not machine.detected and not machine.named_board:
         raise UserError("This is not a Raspberry Pi. Use --dry-run to see the unit, or --root to set up a card.")
-    setup = plan.plan(given, machine)
+    installation = plan.plan(given, machine)
     token = plan.token(machine)
-    for file in (File(unit.TOKEN_PATH, f"{token}\n", is_secret=True), *setup.files):
+    for file in (File(unit.TOKEN_PATH, f"{token}\n", is_secret=True), *installation.files):
         file.write(machine)
     _run(machine, "systemd-sysusers", Path(plan.USERS_PATH).name)
     _run(machine, "systemctl", "enable", unit.NAME)
-    _say(f"Installed {unit.NAME} with {'a starter patch in' if setup.is_starter else 'the patch'} {setup.patch}.")
-    _say(*setup.notes())
-    before = _examine(setup, machine)
+    which = "a starter patch in" if installation.is_starter else "the patch"
+    _say(f"Installed {unit.NAME} with {which} {installation.patch}.")
+    _say(*installation.notes())
+    before = _examine(installation, machine)
     mended = mend_boot and _mend_boot(before, machine)
     # On a drifting clock a chip could misread its current, so the first frame waits for the reboot.
     must_wait = mended and any(each.check == "core clock" and each.safe for each in before.faults)
     fault = _start(machine) if machine.is_this_one and not must_wait else None
 
-    report = _examine(setup, machine)
+    report = _examine(installation, machine)
     faults = [each for each in report.faults if each.check != "board" and not (mended and each.commands == (REBOOT,))]
     if faults:
         _say("", *replace(report, findings=faults).as_text().split("\n"))
     if not mend_boot and boot_mend.safe_part(report).faults:
         _say("To have the safe lines added for you: sudo pixelbridge service install --mend-boot")
-    _say("", *_page_lines(setup.rig.patch.web, machine), f"Token: {token}  (kept in {unit.TOKEN_PATH})")
+    _say("", *_page_lines(installation.rig.patch.web, machine), f"Token: {token}  (kept in {unit.TOKEN_PATH})")
     if fault:
         _say("", f"The service has not started, and keeps trying. {fault}", "See why: journalctl -u pixelbridge -e")
     if mended and machine.is_this_one:
@@ -96,8 +97,8 @@ def _need_root(machine: Machine, command: str) -> None:
         raise UserError(f"This needs root: sudo pixelbridge service {command}. To only look, add --dry-run.")
 
 
-def _examine(setup: plan.Setup, machine: Machine) -> Report:
-    return examine(setup.rig, machine.at(setup.patch), machine)
+def _examine(installation: plan.Installation, machine: Machine) -> Report:
+    return examine(installation.rig, machine.at(installation.patch), machine)
 
 
 def _run(machine: Machine, program: str, *arguments: str) -> None:

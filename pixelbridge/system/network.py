@@ -3,9 +3,9 @@
 import json
 from collections.abc import Iterator
 
-from pixelbridge.bridge.rig import Rig
-from pixelbridge.bridge.sockets import wanted_buffer_bytes
-from pixelbridge.config.schema import MAX_UNIVERSES
+from pixelbridge._limits import MAX_UNIVERSES
+from pixelbridge.rig.compile import Rig
+from pixelbridge.rig.needs import wanted_buffer_bytes
 from pixelbridge.system.findings import Finding
 from pixelbridge.system.machine import Machine
 

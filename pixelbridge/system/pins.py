@@ -4,13 +4,14 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
-from pixelbridge.bridge.rig import Rig
+from pixelbridge._limits import GPIO_PINS
 from pixelbridge.outputs import spi
 from pixelbridge.outputs.plan import PortPlan
+from pixelbridge.rig.compile import Rig
 from pixelbridge.system.boot import BootFiles, Line, is_on
 from pixelbridge.system.findings import Finding
 
-_BANK = range(28)
+_BANK = range(GPIO_PINS)
 _I2S = (18, 19, 20, 21)
 
 
@@ -82,7 +83,7 @@ def _uses(rig: Rig, boot: BootFiles) -> Iterator[tuple[_Use, Line, tuple[str, ..
 def _taken(use: _Use, port: PortPlan) -> str | None:
     if use.serves == port.driver:
         return None
-    needed = set(_BANK) if port.driver == "dpi" else {lane.strip.gpio for lane in port.lanes}
+    needed = set(_BANK) if port.driver == "dpi" else {strip.gpio for strip in port.strips}
     needed |= {spi.CLOCK_PIN} if port.driver == "spi" else set()
     if shared := sorted(needed.intersection(use.pins)):
         return "every pin" if len(shared) == len(_BANK) else f"GPIO {', '.join(map(str, shared))}"

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from pixelbridge.bridge.rig import Rig, compile_rig
 from pixelbridge.config.starter import starter_text
 from pixelbridge.config.store import last_good_path
 from pixelbridge.config.text import read_text
 from pixelbridge.encoders.chips import CHIPS
 from pixelbridge.errors import UserError
 from pixelbridge.outputs import drivers
+from pixelbridge.rig.compile import Rig, compile_rig
 from pixelbridge.system import network, unit
 from pixelbridge.system.files import File
 from pixelbridge.system.machine import Machine
@@ -29,7 +29,7 @@ _TOKEN_LENGTH = 16
 
 
 @dataclass(frozen=True)
-class Setup:
+class Installation:
     patch: Path  # on the machine
     rig: Rig
     is_starter: bool
@@ -46,7 +46,7 @@ class Setup:
             yield f"{folder} is emptied when the Pi starts. Keep the patch elsewhere."
 
 
-def plan(given: Path | None, machine: Machine) -> Setup:
+def plan(given: Path | None, machine: Machine) -> Installation:
     """Raises a UserError if the patch, or the place where it is, will not do."""
     if machine.detected and not machine.is_booted:
         raise UserError(f"This is a {machine.detected.name}, not a {machine.board.name}. Leave out --board.")
@@ -74,7 +74,7 @@ def plan(given: Path | None, machine: Machine) -> Setup:
         File(network.SYSCTL_PATH, f"# Room for a burst of frames.\n{network.sysctl_line(machine)}\n"),
         File(unit.PATH, unit.unit_text(rig, patch, user, name_board=name_board)),
     )
-    return Setup(patch, rig, is_starter, user, files)
+    return Installation(patch, rig, is_starter, user, files)
 
 
 def token(machine: Machine) -> str:

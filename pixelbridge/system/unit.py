@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pixelbridge
-from pixelbridge.bridge.rig import Rig
-from pixelbridge.bridge.threads import PORT_PRIORITY
 from pixelbridge.errors import UserError, printable
 from pixelbridge.outputs import rp1, spi
+from pixelbridge.rig.compile import Rig
+from pixelbridge.rig.needs import PORT_PRIORITY
 from pixelbridge.system.machine import Machine
 
 NAME = "pixelbridge.service"
@@ -24,7 +24,7 @@ _HIDDEN = ("/home", "/root", "/run/user", "/tmp", "/var/tmp")  # by ProtectHome 
 
 
 @dataclass(frozen=True)
-class Access:
+class Grant:
     nodes: tuple[str, ...]
     group: str | None = None  # None: only root may open them
     module: str | None = None
@@ -32,15 +32,15 @@ class Access:
 
 
 # rpi_ws281x opens /dev/gpiomem only for its own SPI mode, which we do not use.
-_MEMORY = Access(("/dev/mem", "/dev/vcio"))
-ACCESS = {
+_MEMORY = Grant(("/dev/mem", "/dev/vcio"))
+GRANTS = {
     "pwm": _MEMORY,
     "pcm": _MEMORY,
-    "spi": Access((spi.NODE,), "spi", "spidev", "char-spi"),
-    "pio": Access((rp1.NODE,), "gpio", "rp1_pio", "char-rp1-pio"),
-    "dpi": Access((), "video", "drm", "char-drm"),
+    "spi": Grant((spi.NODE,), "spi", "spidev", "char-spi"),
+    "pio": Grant((rp1.NODE,), "gpio", "rp1_pio", "char-rp1-pio"),
+    "dpi": Grant((), "video", "drm", "char-drm"),
 }
-MEMORY_DRIVERS = [driver for driver, access in ACCESS.items() if access is _MEMORY]
+MEMORY_DRIVERS = [driver for driver, grant in GRANTS.items() if grant is _MEMORY]
 # The kernel asks for the first to open /dev/mem; the second passes the two nodes' file modes.
 _MEMORY_CAPABILITIES = "CAP_SYS_RAWIO CAP_DAC_OVERRIDE"
 
@@ -119,25 +119,25 @@ def needs_memory(rig: Rig) -> bool:
     return any(port.driver in MEMORY_DRIVERS for port in rig.ports)
 
 
-def granted(rig: Rig) -> list[Access]:
+def granted(rig: Rig) -> list[Grant]:
     """All that the board's drivers need, so that the page can change driver; but memory only if it is in use."""
-    accesses = dict.fromkeys(ACCESS[driver] for driver in rig.board.drivers)
-    return [access for access in accesses if access is not _MEMORY or needs_memory(rig)]
+    grants = dict.fromkeys(GRANTS[driver] for driver in rig.board.drivers)
+    return [grant for grant in grants if grant is not _MEMORY or needs_memory(rig)]
 
 
 def groups(rig: Rig) -> list[str]:
-    return [access.group for access in granted(rig) if access.group]
+    return [grant.group for grant in granted(rig) if grant.group]
 
 
 def unit_text(rig: Rig, patch: Path, user: str, *, name_board: bool) -> str:
     if re.search(r"""["'$]""", sys.executable):
         raise UserError(f"systemd cannot start {sys.executable}, for the quote or $ in its path. Use install.sh.")
-    accesses = granted(rig)
-    devices = [device for access in accesses for device in (*access.nodes, access.device_class) if device]
+    grants = granted(rig)
+    devices = [device for grant in grants for device in (*grant.nodes, grant.device_class) if device]
     # -I keeps the working folder out of the import path; -B writes no bytecode.
     command = f"{quoted(sys.executable)} -I -B -m pixelbridge run {quoted(patch).replace('$', '$$')}"
     return _TEMPLATE.format(
-        modules=" ".join(f"modprobe@{access.module}.service" for access in accesses if access.module),
+        modules=" ".join(f"modprobe@{grant.module}.service" for grant in grants if grant.module),
         command=f"{command} --token-file %d/token" + (f" --board {rig.board.name}" if name_board else ""),
         token=TOKEN_PATH,
         priority=PORT_PRIORITY,

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from pixelbridge.bridge import _survey
-from pixelbridge.bridge.protocols import Counters, Protocol
+from pixelbridge.bridge.merge import _survey
+from pixelbridge.bridge.packets.protocols import Counters, Protocol
 from pixelbridge.bridge.replay import Replay
-from pixelbridge.bridge.rig import Rig
 from pixelbridge.errors import UserError
 from pixelbridge.outputs.plan import PortPlan
+from pixelbridge.rig.compile import Rig
 from pixelbridge.virtual.capture import read_capture
 from pixelbridge.virtual.chain import Chain
 from pixelbridge.virtual.strips import Strips

@@ -104,7 +104,7 @@ def _takes_over(new: PortPlan, old: PortPlan) -> bool:
     """Whether the two share an output, or the one display port that a Pi has."""
     if isinstance(new.wave, Scanout) and isinstance(old.wave, Scanout):
         return True
-    return not {lane.strip.name for lane in new.lanes}.isdisjoint(lane.strip.name for lane in old.lanes)
+    return not {strip.name for strip in new.strips}.isdisjoint(strip.name for strip in old.strips)
 
 
 def _refreshes(frame: Frame | None, last_start_ns: int) -> Iterator[Frame]:

@@ -14,14 +14,14 @@ class Strips:
 
     def __init__(self, plans: Iterable[PortPlan], on_latch: Callable[[str, Chain, int], None] | None = None) -> None:
         self.chains: dict[str, Chain] = {}
-        self._ports: dict[str, _Port] = {}
+        self._ports: dict[str, _PortModel] = {}
         for plan in plans:
             chains = {
                 strip.name: Chain(strip.chip, strip.pixels, partial(on_latch, strip.name) if on_latch else None)
-                for strip in (lane.strip for lane in plan.lanes)
+                for strip in plan.strips
             }
             self.chains |= chains
-            self._ports[_port_name(plan)] = _Port(plan, chains)
+            self._ports[_port_name(plan)] = _PortModel(plan, chains)
 
     def add(self, plan: PortPlan, start_ns: int, data: bytes) -> None:
         """A buffer that the port starts to send at `start_ns`."""
@@ -33,10 +33,10 @@ class Strips:
 
 
 def _port_name(plan: PortPlan) -> str:
-    return plan.lanes[0].strip.name
+    return plan.strips[0].name
 
 
-class _Port:
+class _PortModel:
     def __init__(self, plan: PortPlan, chains: dict[str, Chain]) -> None:
         self._plan = plan
         self._chains = chains

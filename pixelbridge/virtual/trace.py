@@ -19,8 +19,7 @@ def clock_wire(name: str) -> str:
 def idle_levels(plan: PortPlan) -> dict[str, int]:
     """Each wire's level at the first chip while nothing is sent."""
     levels = {}
-    for lane in plan.lanes:
-        strip = lane.strip
+    for strip in plan.strips:
         levels[strip.name] = int(strip.pin_idles_high != strip.inverting_buffer)
         if isinstance(plan.wave, ClockedBytes):
             levels[clock_wire(strip.name)] = levels[strip.name]
@@ -56,6 +55,6 @@ def trace(plan: PortPlan, data: bytes, start_ns: int) -> dict[str, array[int]]:
 
 def _positions(plan: PortPlan) -> dict[str, int]:
     if isinstance(plan.wave, ClockedBytes):
-        (lane,) = plan.lanes
-        return {lane.strip.name: _DATA_PIN, clock_wire(lane.strip.name): _CLOCK_PIN}
-    return {lane.strip.name: lane.position for lane in plan.lanes}
+        (strip,) = plan.strips
+        return {strip.name: _DATA_PIN, clock_wire(strip.name): _CLOCK_PIN}
+    return {strip.name: strip.position for strip in plan.strips}

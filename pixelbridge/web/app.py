@@ -12,7 +12,7 @@ from pixelbridge.errors import UserError
 from pixelbridge.web.access import Access
 from pixelbridge.web.connection import Connection
 from pixelbridge.web.editor import Editor
-from pixelbridge.web.feed import Feed
+from pixelbridge.web.live_stream import LiveStream
 from pixelbridge.web.messages import Refusal, refuse
 from pixelbridge.web.overrides import Overrides
 from pixelbridge.web.reading import Reading
@@ -47,7 +47,9 @@ async def _add_headers(request: web.Request, response: web.StreamResponse) -> No
     response.headers.update(_HEADERS)
 
 
-def build(access: Access, reading: Reading, feed: Feed, overrides: Overrides, editor: Editor) -> web.Application:
+def build(
+    access: Access, reading: Reading, stream: LiveStream, overrides: Overrides, editor: Editor
+) -> web.Application:
     @web.middleware
     async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
         connection = cast(Connection, request.protocol)
@@ -73,7 +75,7 @@ def build(access: Access, reading: Reading, feed: Feed, overrides: Overrides, ed
             web.get("/metrics", reading.metrics),
             web.get("/api/status", reading.status),
             web.get("/api/pixels", reading.pixels),
-            web.get("/api/live", feed.watch, allow_head=False),
+            web.get("/api/live", stream.watch, allow_head=False),
             web.get("/api/options", reading.options),
             web.get("/api/sheet.csv", reading.sheet),
             web.get("/api/qlcplus.zip", reading.qlcplus),

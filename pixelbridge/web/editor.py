@@ -12,13 +12,13 @@ from aiohttp import web
 from pydantic import Field, JsonValue
 
 from pixelbridge.bridge.monitor import Json
-from pixelbridge.bridge.report import describe
-from pixelbridge.bridge.rig import Rig
 from pixelbridge.bridge.service import Service
 from pixelbridge.config.problems import PatchError, at_keys
 from pixelbridge.config.schema import Web
 from pixelbridge.config.text import decode, read_text
 from pixelbridge.errors import UserError
+from pixelbridge.rig.compile import Rig
+from pixelbridge.rig.report import describe
 from pixelbridge.web.access import Access, is_loopback
 from pixelbridge.web.messages import Body, Refusal, as_json, problems_of, read_bytes, read_json
 from pixelbridge.web.worker import Worker

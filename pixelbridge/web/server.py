@@ -16,7 +16,7 @@ from pixelbridge.web import app
 from pixelbridge.web.access import Access, is_loopback
 from pixelbridge.web.connection import Connection
 from pixelbridge.web.editor import Editor
-from pixelbridge.web.feed import Feed
+from pixelbridge.web.live_stream import LiveStream
 from pixelbridge.web.overrides import Overrides
 from pixelbridge.web.reading import Reading
 from pixelbridge.web.worker import Worker
@@ -61,7 +61,7 @@ async def serve(service: Service, web: Web, token: str | None) -> AsyncIterator[
     async with AsyncExitStack() as stack:
         sock = stack.enter_context(_listen(web))
         port = sock.getsockname()[1]
-        access, worker, feed, overrides = Access(web, token), Worker(), Feed(service), Overrides(service)
+        access, worker, stream, overrides = Access(web, token), Worker(), LiveStream(service), Overrides(service)
         reading, editor = Reading(service, worker, access), Editor(service, worker, access, web, port)
 
         @stack.push_async_callback
@@ -85,10 +85,10 @@ async def serve(service: Service, web: Web, token: str | None) -> AsyncIterator[
             while peers:
                 peers[0].drop()
 
-        runner = AppRunner(app.build(access, reading, feed, overrides, editor), shutdown_timeout=_FAREWELL_S)
+        runner = AppRunner(app.build(access, reading, stream, overrides, editor), shutdown_timeout=_FAREWELL_S)
         await runner.setup()
         stack.push_async_callback(runner.cleanup)
-        stack.callback(feed.close)
+        stack.callback(stream.close)
         listener = await asyncio.get_running_loop().create_server(
             lambda: Connection(cast(Server, runner.server), peers), sock=sock, backlog=_BACKLOG
         )

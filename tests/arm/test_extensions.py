@@ -45,8 +45,8 @@ import pickle, sys
 from pixelbridge.encoders._parallel import VECTOR_KERNEL
 spec, frames = pickle.load(sys.stdin.buffer)
 encoder, buffer = spec.build(), bytearray(spec.buffer_bytes)
-for lane, frame in enumerate(frames):
-    encoder.load(lane, frame)
+for strip, frame in enumerate(frames):
+    encoder.load(strip, frame)
 encoder.fill(buffer)
 pickle.dump((VECTOR_KERNEL, buffer), sys.stdout.buffer)
 """

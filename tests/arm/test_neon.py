@@ -23,9 +23,9 @@ def built(request, tmp_path_factory):
     return target, program
 
 
-def bit_by_bit(rows, pitch, lanes, size):
+def bit_by_bit(rows, pitch, strips, size):
     words = [
-        sum((rows[lane * pitch + index] >> 7 - bit & 1) << lane for lane in range(lanes))
+        sum((rows[strip * pitch + index] >> 7 - bit & 1) << strip for strip in range(strips))
         for index in range(size)
         for bit in range(8)
     ]
@@ -36,7 +36,7 @@ def bit_by_bit(rows, pitch, lanes, size):
 @pytest.mark.parametrize(("size", "pitch"), [(0, 16), (16, 16), (48, 53), (2400, 2496)])
 def test_neon_equals_the_portable_kernel_and_a_plain_reference(built, groups, size, pitch):
     target, program = built
-    rows = random.Random(f"{groups} {size}").randbytes(32 * pitch)  # lanes past `groups` hold noise too
+    rows = random.Random(f"{groups} {size}").randbytes(32 * pitch)  # strips past `groups` hold noise too
     name, _, planes = target.run(program, groups, pitch, size, input=rows).partition(b"\n")
     expected = bit_by_bit(rows, pitch, 8 * groups, size) + GUARD
     assert name == b"neon"

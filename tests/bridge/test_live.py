@@ -8,8 +8,8 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from pixelbridge.bridge import _survey
 from pixelbridge.bridge.live import Bridge, Override
+from pixelbridge.bridge.merge import _survey
 from pixelbridge.virtual.strips import Strips
 from tests.support.datasheets import decode
 from tests.support.packets import artdmx, pattern, sacn

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from pixelbridge.bridge.rig import load_rig
 from pixelbridge.outputs.boards import BOARDS
+from pixelbridge.rig.compile import load_rig
 from tests.support.patches import output, rig_of
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.toml"))

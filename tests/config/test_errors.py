@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pixelbridge.bridge.rig import compile_rig, load_rig
 from pixelbridge.config.problems import PatchError
 from pixelbridge.errors import UserError
 from pixelbridge.outputs.boards import BOARDS
+from pixelbridge.rig.compile import compile_rig, load_rig
 from tests.config.test_version_1 import SAMPLE
 from tests.support.patches import output, rig_of
 

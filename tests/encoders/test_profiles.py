@@ -93,7 +93,7 @@ def test_inverting_buffer_on_a_plain_chip_inverts_the_pin():
 def test_own_timing_drives_a_chip_with_no_profile():
     timing = {"zero_ns": [200, 350], "one_ns": [900, 1100], "period_ns": 1600, "reset_us": 700}
     stage = Stage(output(chip="custom", order="grbw", timing=timing, pixels=2))
-    pulses = stage.rig.ports[0].lanes[0].pulses
+    pulses = stage.rig.ports[0].strips[0].pulses
 
     assert stage.show(artdmx(1, pattern(0))) == pixels_of(pattern(0, 8), 4)
     assert 220 <= pulses.zero_ns <= 330

@@ -2,14 +2,13 @@
 
 import re
 import subprocess
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.export.reading import Exported
-from tests.support.needs import need_program
+from tests.support.needs import need_program, need_shared
 from tests.support.patches import output, rig_of
 
 LAYOUTS = {
@@ -21,8 +20,6 @@ LAYOUTS = {
     "grb16": "Green GreenFine Red RedFine Blue BlueFine",
     "rgbw16": "Red RedFine Green GreenFine Blue BlueFine White WhiteFine",
 }
-# Debian's packages do not ship QLC+'s schema, and it is not ours to copy.
-SCHEMA = Path(__file__).resolve().parents[3] / "shared/qlcplus/fixture.xsd"
 
 
 def segment(pixels, address=1, **keys):
@@ -38,8 +35,7 @@ def test_each_pixel_is_a_head_with_its_layouts_colours(layout, colours):
 
 
 def test_definitions_are_valid_by_qlcplus_schema(tmp_path):
-    if not SCHEMA.exists():
-        pytest.skip("needs QLC+'s fixture.xsd in ../shared/qlcplus")
+    schema = need_shared("qlcplus/fixture.xsd")  # Debian does not ship it
     segments = [
         {"universe": number, "address": 500, "pixels": 20, "layout": layout, "packing": "channels"}
         for number, layout in zip(range(1, 99, 2), LAYOUTS, strict=False)
@@ -50,7 +46,7 @@ def test_definitions_are_valid_by_qlcplus_schema(tmp_path):
         (tmp_path / name).write_bytes(contents)
     definitions = list(tmp_path.glob("*.qxf"))
     result = subprocess.run(
-        [need_program("xmllint"), "--noout", "--schema", SCHEMA, *definitions], capture_output=True, text=True
+        [need_program("xmllint"), "--noout", "--schema", schema, *definitions], capture_output=True, text=True
     )
     assert result.returncode == 0, result.stderr
     assert result.stderr.count(" validates") == len(definitions) > len(LAYOUTS)

@@ -14,8 +14,8 @@ from tests.fuzz.seeds import seeds
 
 FOLDER = Path("build/fuzz")
 _NEEDS = "On Debian: sudo apt install clang libclang-rt-dev llvm python3-dev"
-_PACKET_PATH = ["_packets", "_sequence", "_merge", "_sync", "_roster", "_receiver", "_journal", "_framer", "_control"]
-_FUNCTION = re.compile(r"COVERED_FUNC: hits: \d+ edges: (\d+)/(\d+) __pyx_f_11pixelbridge_6bridge_\d+(_[a-z]+)")
+_PACKET_PATH = ["_parse", "_sequence", "_merge", "_sync", "_roster", "_receiver", "_journal", "_framer", "_control"]
+_FUNCTION = re.compile(r"COVERED_FUNC: hits: \d+ edges: (\d+)/(\d+) \w+_6bridge_\d+[a-z]+_\d+(_[a-z]+)")
 
 
 def run(fuzzer, *arguments, **options):

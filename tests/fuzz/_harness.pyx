@@ -8,25 +8,19 @@ from libc.stdint cimport int64_t, uint8_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
+from pixelbridge._limits cimport MAX_ARTNET_SOURCES, MAX_SENDERS, MAX_SOURCES, MAX_UNPATCHED, SLOTS
 from pixelbridge._native cimport MS, NEVER
-from pixelbridge.bridge._journal cimport Journal
-from pixelbridge.bridge._packets cimport SLOTS, Origin, Packet, Protocol, parse
-from pixelbridge.bridge._receiver cimport Receiver
-from pixelbridge.bridge._state cimport (
-    ARRIVED,
-    MAX_ARTNET_SOURCES,
-    MAX_SENDERS,
-    MAX_SOURCES,
-    MAX_UNPATCHED,
-    Source,
-    Universe,
-)
-from pixelbridge.bridge._sync cimport Sync
+from pixelbridge.bridge.merge._journal cimport Journal
+from pixelbridge.bridge.merge._receiver cimport Receiver
+from pixelbridge.bridge.merge._state cimport ARRIVED, Source, Universe
+from pixelbridge.bridge.merge._sync cimport Sync
+from pixelbridge.bridge.packets._parse cimport Origin, Packet, Protocol, parse
 
 from types import SimpleNamespace
 
-from pixelbridge.bridge import _control, _survey
-from pixelbridge.bridge._feed import Feed
+from pixelbridge.bridge.merge import _control
+from pixelbridge.bridge.merge import _survey
+from pixelbridge.bridge.merge._feed import Feed
 
 cdef enum Step:  # as in seeds.py
     SEND

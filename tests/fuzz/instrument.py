@@ -12,8 +12,7 @@ from setuptools import Extension
 
 HERE = Path("tests/fuzz")
 PACKAGE = Path("pixelbridge")
-MODULES = ["_packets", "_merge", "_sync", "_roster", "_receiver", "_journal", "_framer", "_feed", "_control", "_survey"]
-_PLAIN_FILES = ["__init__.py", "bridge/__init__.py", "bridge/protocols.py"]
+FOLDERS = [PACKAGE / "bridge/packets", PACKAGE / "bridge/merge"]
 _CHECKS = "address,array-bounds,shift,signed-integer-overflow,integer-divide-by-zero"
 _CLANG = ["clang", "-g", "-w", "-fno-inline", "-D_GNU_SOURCE", f"-I{sysconfig.get_path('include')}"]
 # Each check adds an edge that only a bug can reach, so coverage is measured on a build without them.
@@ -42,15 +41,14 @@ def _python_library():
 def build(folder, kind):
     """Run from the top of the checkout. Returns the fuzzer, which must import from its own folder."""
     library = folder / kind
-    (library / PACKAGE / "bridge").mkdir(parents=True, exist_ok=True)
-    for name in _PLAIN_FILES:
-        shutil.copy(PACKAGE / name, library / PACKAGE / name)
+    shutil.copytree(PACKAGE, library / PACKAGE, ignore=shutil.ignore_patterns("*.so", "page"), dirs_exist_ok=True)
     # Counters go in the cdef functions alone, so that coverage says nothing of Cython's own scaffolding.
     counted = folder / "counted.txt"
     counted.write_text("src:*\nfun:__pyx_f_11pixelbridge_6bridge_*\n")
     flags = [*_KINDS[kind], "-fsanitize=fuzzer-no-link", f"-fsanitize-coverage-allowlist={counted}"]
 
-    sources = {f"pixelbridge.bridge.{name}": PACKAGE / "bridge" / f"{name}.pyx" for name in MODULES}
+    files = [PACKAGE / "_limits.pyx", *(file for each in FOLDERS for file in sorted(each.glob("*.pyx")))]
+    sources = {".".join(file.with_suffix("").parts): file for file in files}
     sources["_harness"] = HERE / "_harness.pyx"
     extensions = [Extension(name, [str(source)]) for name, source in sources.items()]
     options = {"compiler_directives": _directives(), "emit_linenums": True, "quiet": True}

@@ -3,7 +3,7 @@
 import struct
 from pathlib import Path
 
-from pixelbridge.bridge.protocols import Protocol
+from pixelbridge.bridge.packets.protocols import Protocol
 from pixelbridge.virtual.capture import read_capture
 from tests.support import packets
 

@@ -57,13 +57,13 @@ def test_a_blackout_turns_constant_mode_off_for_as_long_as_it_lasts():
 def test_tm1903_gets_currents_at_least_once_a_second(board, driver, pixels, console_ms):
     stage = Stage(output(chip="tm1903", pixels=pixels, driver=driver), board=board)
     starts_ns = []
-    channel = stage.engine.setup.ports[driver].channels[0]
+    state = stage.engine.setup.ports[driver].states[0]
     while stage.now_ns < 2500 * MS:
         if console_ms:
             stage.send(*(artdmx(universe, [len(stage.sent) % 250] * 3) for universe in stage.rig.universes))
         stage.wait(console_ms or 100)
         stage.sent.clear()
-        starts_ns.append(channel.current_sent_ns)
+        starts_ns.append(state.current_sent_ns)
 
     assert max(after - before for before, after in pairwise([*starts_ns, stage.now_ns])) <= 1000 * MS
     assert stage.chains["strip"].current_frames >= len(set(starts_ns)) - 1 >= 2

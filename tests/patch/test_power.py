@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pixelbridge.bridge.report import describe
+from pixelbridge.rig.report import describe
 from tests.patch import strategies
 from tests.support.packets import artdmx
 from tests.support.patches import output, rig_of

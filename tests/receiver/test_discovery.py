@@ -4,10 +4,10 @@ import re
 
 import pytest
 
-from pixelbridge.bridge import _survey
-from pixelbridge.bridge.discovery import Discovery
-from pixelbridge.bridge.protocols import EventKind, Protocol
-from pixelbridge.bridge.responder import ActivityLed
+from pixelbridge.bridge.inputs.discovery import Discovery
+from pixelbridge.bridge.inputs.responder import ActivityLed
+from pixelbridge.bridge.merge import _survey
+from pixelbridge.bridge.packets.protocols import EventKind, Protocol
 from tests.receiver.replies import read_reply
 from tests.receiver.scene import BLACK, BLUE, OTHER, RED, stage_of, strip
 from tests.support.packets import artaddress, artdmx, artpoll
@@ -24,7 +24,7 @@ class Node:
 
     def __init__(self, stage):
         self.stage = stage
-        self.discovery = Discovery(stage.engine, lambda interface: MAC)
+        self.discovery = Discovery(stage.engine.receiver, lambda: stage.rig, lambda interface: MAC)
 
     def hear(self, packet, poller=1):
         receiver = self.stage.engine.receiver

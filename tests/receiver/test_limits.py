@@ -10,7 +10,7 @@ from tests.support.packets import sacn
 
 FLOOD = """
 import os, pathlib
-from pixelbridge.bridge.protocols import Protocol
+from pixelbridge.bridge.packets.protocols import Protocol
 from tests.receiver.scene import stage_of
 from tests.support.packets import artdmx, artpoll, sacn, sacn_sync
 

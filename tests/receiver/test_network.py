@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from pixelbridge.bridge import sockets
-from pixelbridge.bridge.protocols import Protocol
+from pixelbridge.bridge.inputs import sockets
+from pixelbridge.bridge.packets.protocols import Protocol
 from tests.receiver.multicast_rig import multicast_rig
 from tests.receiver.replies import read_reply
 from tests.receiver.scene import BLACK, BLUE, GREEN, RED, Desk, strip

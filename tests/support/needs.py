@@ -5,8 +5,11 @@ import os
 import shutil
 import subprocess
 from functools import cache
+from pathlib import Path
 
 import pytest
+
+SHARED = Path(__file__).resolve().parents[3] / "shared"
 
 
 def lacking(reason):
@@ -23,6 +26,11 @@ def need_program(name):
 def need_module(name):
     if importlib.util.find_spec(name) is None:
         lacking(f"needs the Python package {name}")
+
+
+def need_shared(name):
+    """The path of other people's material, which is kept beside the checkout and not in it."""
+    return SHARED / name if (SHARED / name).exists() else lacking(f"needs ../shared/{name}")
 
 
 @cache

@@ -2,8 +2,8 @@
 
 import tomlkit
 
-from pixelbridge.bridge.rig import compile_rig
 from pixelbridge.outputs.boards import BOARDS
+from pixelbridge.rig.compile import compile_rig
 
 
 def output(*segments, name="strip", chip="tm1804", pixels=3, universe=1, **keys):

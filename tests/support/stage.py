@@ -3,8 +3,8 @@
 import ipaddress
 from collections import defaultdict, namedtuple
 
-from pixelbridge.bridge import _survey
-from pixelbridge.bridge.protocols import Protocol
+from pixelbridge.bridge.merge import _survey
+from pixelbridge.bridge.packets.protocols import Protocol
 from pixelbridge.bridge.replay import Replay
 from pixelbridge.virtual.strips import Strips
 from tests.support.packets import port_of

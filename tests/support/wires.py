@@ -10,9 +10,9 @@ def frames_on(stage, name="strip"):
     """Leaves out a display's repeats of a buffer."""
     frames = []
     for plan, start_ns, buffer in stage.sent:
-        for lane in plan.lanes:
-            if lane.strip.name == name:
-                frames += decode(lane.strip.chip.name, idle_levels(plan)[name], trace(plan, buffer, start_ns)[name])
+        for strip in plan.strips:
+            if strip.name == name:
+                frames += decode(strip.chip.name, idle_levels(plan)[name], trace(plan, buffer, start_ns)[name])
     return frames
 
 

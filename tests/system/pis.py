@@ -2,7 +2,7 @@
 
 import os
 
-from pixelbridge.bridge.rig import load_rig
+from pixelbridge.rig.compile import load_rig
 from pixelbridge.system.doctor import examine
 from pixelbridge.system.machine import Machine
 from tests.support.patches import patch_text

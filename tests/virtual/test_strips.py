@@ -2,11 +2,11 @@ from pixelbridge.outputs.wave import ClockedBytes
 from pixelbridge.virtual import strips as strips_module
 from pixelbridge.virtual.strips import Strips
 from pixelbridge.virtual.trace import trace
-from tests.virtual.waveforms import MS, lane, port, screen_buffer, screen_port, spi_buffer, spi_port
+from tests.virtual.waveforms import MS, port, screen_buffer, screen_port, spi_buffer, spi_port, strip
 
 
 def test_each_port_feeds_its_own_chains():
-    truss, bar = spi_port("truss", "tm1814"), port(ClockedBytes(1000), lane("bar", "ws2801"))
+    truss, bar = spi_port("truss", "tm1814"), port(ClockedBytes(1000), strip("bar", "ws2801"))
     latches = []
     strips = Strips([truss, bar], lambda name, chain, time_ns: latches.append((name, chain.pixels)))
     strips.add(truss, 0, spi_buffer("00000000 ffffffff 04010203"))
@@ -27,7 +27,7 @@ def test_only_a_scanout_repeats():
 def test_a_scanout_repeats_its_buffer_without_tracing_it_again(monkeypatch):
     traced = []
     monkeypatch.setattr(strips_module, "trace", lambda *call: traced.append(call[2]) or trace(*call))
-    plan = screen_port(lane("left", "tm1903"), lane("right", "tm1903", position=1))
+    plan = screen_port(strip("left", "tm1903"), strip("right", "tm1903", position=1))
     strips = Strips([plan])
     strips.add(plan, 0, screen_buffer("ff5294", "ff5294"))
     strips.add(plan, 3 * plan.frame_ns, screen_buffer("010203", "040506"))
@@ -41,7 +41,7 @@ def test_a_scanout_repeats_its_buffer_without_tracing_it_again(monkeypatch):
 
 
 def test_a_buffer_may_be_added_after_its_refresh_has_begun():
-    plan = screen_port(lane("left", "tm1903"))
+    plan = screen_port(strip("left", "tm1903"))
     strips = Strips([plan])
     strips.add(plan, 0, screen_buffer("010203"))
     strips.advance(2 * plan.frame_ns + 5000)
@@ -52,7 +52,7 @@ def test_a_buffer_may_be_added_after_its_refresh_has_begun():
 
 
 def test_too_little_blanking_is_a_fault_at_every_refresh():
-    plan = screen_port(lane("left", "tm1903"), blank_lines=1)
+    plan = screen_port(strip("left", "tm1903"), blank_lines=1)
     strips = Strips([plan])
     strips.add(plan, 0, screen_buffer("010203"))
     strips.advance(10 * plan.frame_ns)

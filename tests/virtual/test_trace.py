@@ -2,7 +2,7 @@ import pytest
 
 from pixelbridge.outputs.wave import ClockedBytes, PioProgram, Scanout, ShiftedWords
 from pixelbridge.virtual.trace import idle_levels, trace
-from tests.virtual.waveforms import lane, port, words
+from tests.virtual.waveforms import port, strip, words
 
 OUT_PINS, OUT_X, OUT_Y = 0x6000, 0x6020, 0x6040
 MOV_PINS_Y, MOV_PINS_NULL, NOP = 0xA002, 0xA003, 0xA042
@@ -14,7 +14,7 @@ def delay(cycles):
 
 
 def edges(wave, data, *positions, start_ns=0):
-    plan = port(wave, *(lane(str(position), position=position) for position in positions or [0]))
+    plan = port(wave, *(strip(str(position), position=position) for position in positions or [0]))
     return [list(times) for times in trace(plan, data, start_ns).values()]
 
 
@@ -43,16 +43,16 @@ def test_rounding_does_not_build_up():
 
 
 def test_clocked_data_is_steady_at_the_rising_edge():
-    wires = trace(port(ClockedBytes(1000), lane("bar", "apa102")), b"\x81", 0)
+    wires = trace(port(ClockedBytes(1000), strip("bar", "apa102")), b"\x81", 0)
     assert list(wires["bar"]) == [0, 1000, 7000, 8000]
     assert list(wires["bar:clock"]) == list(range(500, 8001, 500))
 
 
 @pytest.mark.parametrize("inverting_buffer", [False, True])
 def test_the_idle_level_is_the_one_at_the_chip(inverting_buffer):
-    lanes = [lane(chip, chip, inverting_buffer=inverting_buffer) for chip in ("tm1804", "tm1814")]
-    assert idle_levels(port(ShiftedWords(100, 2, "little"), *lanes)) == {"tm1804": 0, "tm1814": 1}
-    clocked = port(ClockedBytes(1000), lane("bar", "ws2801", inverting_buffer=inverting_buffer))
+    strips = [strip(chip, chip, inverting_buffer=inverting_buffer) for chip in ("tm1804", "tm1814")]
+    assert idle_levels(port(ShiftedWords(100, 2, "little"), *strips)) == {"tm1804": 0, "tm1814": 1}
+    clocked = port(ClockedBytes(1000), strip("bar", "ws2801", inverting_buffer=inverting_buffer))
     assert idle_levels(clocked) == {"bar": 0, "bar:clock": 0}
 
 

@@ -10,13 +10,13 @@ from pixelbridge.outputs.wave import ClockedBytes, ShiftedWords
 from pixelbridge.virtual.vcd import VcdRecorder
 from tests.virtual.waveforms import (
     MS,
-    lane,
     port,
     pulses,
     screen_buffer,
     screen_port,
     spi_buffer,
     spi_port,
+    strip,
 )
 
 ONE_PULSE = b"\x40"  # on an SPI port: active from 180 to 360 ns
@@ -88,7 +88,7 @@ def test_the_last_frame_is_whole(path):
 
 
 def test_a_clocked_output_has_two_wires(path):
-    changes, _ = record(path, 0, (port(ClockedBytes(1000), lane("bar", "ws2801")), 0, b"\x40"))
+    changes, _ = record(path, 0, (port(ClockedBytes(1000), strip("bar", "ws2801")), 0, b"\x40"))
     assert times(changes["bar"]) == [1000, 2000]
     assert times(changes["bar:clock"]) == list(range(500, 8001, 500))
 
@@ -100,7 +100,7 @@ def test_names_are_made_safe_and_stay_distinct(path):
 
 
 def test_scanout_repeats_are_drawn_up_to_the_end(path):
-    plan = screen_port(lane("left"))
+    plan = screen_port(strip("left"))
     step_ns = plan.frame_ns
     frames = (plan, 0, screen_buffer("010203")), (plan, 2 * step_ns, screen_buffer("040506"))
     changes, end_ns = record(path, 3 * step_ns + 1, *frames)
@@ -110,7 +110,7 @@ def test_scanout_repeats_are_drawn_up_to_the_end(path):
 
 
 def test_a_reload_moves_a_wire_to_another_port(path):
-    screen, spi = screen_port(lane("left"), lane("gone", position=1)), spi_port("left")
+    screen, spi = screen_port(strip("left"), strip("gone", position=1)), spi_port("left")
     reload_ns = 2 * screen.frame_ns + 100
     frames = (screen, 0, screen_buffer("010203", "010203")), (spi, reload_ns, ONE_PULSE)
     changes, _ = record(path, 9 * MS, *frames)
@@ -119,7 +119,7 @@ def test_a_reload_moves_a_wire_to_another_port(path):
 
 
 def test_a_stopped_scanout_repeats_no_more(path):
-    plan, recorder = screen_port(lane("left")), VcdRecorder(path)
+    plan, recorder = screen_port(strip("left")), VcdRecorder(path)
     recorder.add(plan, 0, screen_buffer("010203"))
     recorder.stop(plan, 3 * plan.frame_ns)
     recorder.close(9 * MS)

@@ -3,7 +3,7 @@
 import struct
 
 from pixelbridge.encoders.chips import CHIPS
-from pixelbridge.outputs.plan import Lane, PortPlan, Strip
+from pixelbridge.outputs.plan import PortPlan, Strip
 from pixelbridge.outputs.wave import Scanout, ShiftedWords
 
 US, MS = 1000, 1_000_000
@@ -57,12 +57,12 @@ def clocked(text, start_ns=0):
     return data, [start_ns + 500 * half for half in range(1, 2 * len(bits) + 1)]
 
 
-def lane(name, chip="tm1804", position=0, pixels=1, inverting_buffer=False):
-    return Lane(Strip(name, 18, CHIPS[chip], pixels, inverting_buffer), position, None)
+def strip(name, chip="tm1804", position=0, pixels=1, inverting_buffer=False):
+    return Strip(name, 18, CHIPS[chip], pixels, inverting_buffer).fitted(position, None)
 
 
-def port(wave, *lanes, frame_ns=MS, latch_ns=MS):
-    return PortPlan("test", lanes, wave, 0, frame_ns, latch_ns, None, None)
+def port(wave, *strips, frame_ns=MS, latch_ns=MS):
+    return PortPlan("test", strips, wave, 0, frame_ns, latch_ns, None, None)
 
 
 def words(*values):
@@ -70,7 +70,7 @@ def words(*values):
 
 
 def spi_port(name, chip="tm1804", **options):
-    return port(ShiftedWords(180, 1, "big"), lane(name, chip, **options))
+    return port(ShiftedWords(180, 1, "big"), strip(name, chip, **options))
 
 
 def symbols(text):
@@ -83,10 +83,10 @@ def spi_buffer(text):
     return int(symbols(text), 2).to_bytes(4 + 7 * len(bytes.fromhex(text)), "big")
 
 
-def screen_port(*lanes, blank_lines=25):
+def screen_port(*strips, blank_lines=25):
     """200 ns clocks, 48 a line with the blanking: 8 bits of 1200 ns. Three lines make one RGB pixel."""
     frame_ns = (3 + blank_lines) * 9600
-    return port(Scanout(5_000_000, 47, 1, 3, blank_lines, 192), *lanes, frame_ns=frame_ns, latch_ns=frame_ns)
+    return port(Scanout(5_000_000, 47, 1, 3, blank_lines, 192), *strips, frame_ns=frame_ns, latch_ns=frame_ns)
 
 
 def screen_buffer(*colours):

@@ -103,8 +103,8 @@ class Site:
         send_to(self.address, *packets)
 
     def wire(self, name="strip"):
-        port, lane = self.bridge.engine.setup.find(name)
-        return port.look(lane)[0]
+        port, strip = self.bridge.engine.setup.find(name)
+        return port.look(strip)[0]
 
     def wait_for_wire(self, colours, name="strip"):
         wait_until(lambda: self.wire(name) == bytes(colours), f"{list(colours)} on {name}")

@@ -13,7 +13,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from pixelbridge.config.schema import Web
 from pixelbridge.errors import UserError
-from pixelbridge.web import app, feed, metrics
+from pixelbridge.web import app, live_stream, metrics
 from tests.support.packets import artdmx, sacn
 from tests.support.patches import output, patch_text
 from tests.support.process import wait_until
@@ -33,7 +33,7 @@ def test_status_and_pixels_show_what_the_console_sent(host):
 
 
 def test_a_very_large_rig_is_sampled(host, monkeypatch):
-    monkeypatch.setattr(feed, "_MOST_PIXELS", 2)
+    monkeypatch.setattr(live_stream, "_MOST_PIXELS", 2)
     site = host()
     site.send(artdmx(1, range(10)))
     site.wait_for_wire(range(9))

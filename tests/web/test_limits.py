@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from pixelbridge.web import connection, feed, messages
+from pixelbridge.web import connection, live_stream, messages
 from tests.support.patches import output
 from tests.support.process import RunningBridge, wait_until
 from tests.web.hosting import exchange, web_patch
@@ -107,11 +107,11 @@ def test_idle_connections_make_room_and_watchers_stay(host, monkeypatch):
 def test_watchers_are_limited_share_one_snapshot_and_leave_nothing_running(host):
     site = host(web_patch(*LARGE_RIG))
     with ExitStack() as stack:
-        for stream in [watch(site, stack) for _ in range(feed.MAX_WATCHERS)]:
+        for stream in [watch(site, stack) for _ in range(live_stream.MAX_WATCHERS)]:
             assert len(json.loads(next_event(stream, b"pixels")[5:])) == 24
-        assert site.chores().count("Feed._take_snapshots") == 1
+        assert site.chores().count("LiveStream._take_snapshots") == 1
         assert raw(site, WATCH)[0] == 429
-    wait_until(lambda: "Feed._take_snapshots" not in site.chores())
+    wait_until(lambda: "LiveStream._take_snapshots" not in site.chores())
 
 
 def test_a_stalled_watcher_holds_up_nobody_and_is_dropped(host, monkeypatch):

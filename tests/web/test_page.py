@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from pixelbridge.web import feed
+from pixelbridge.web import live_stream
 from tests.support.packets import artaddress, artdmx, sacn
 from tests.support.patches import output
 from tests.support.process import wait_until
@@ -80,7 +80,7 @@ def test_locate_a_device_fault_and_a_lost_connection_are_shown(host, visit, expe
 
 
 def test_a_watcher_too_many_still_gets_the_status(host, visit, expect, monkeypatch):
-    monkeypatch.setattr(feed, "MAX_WATCHERS", 0)
+    monkeypatch.setattr(live_stream, "MAX_WATCHERS", 0)
     page = visit(host())
     expect(page.locator("#link")).to_have_text("No live pixels")
     expect(page.get_by_role("heading", name="strip")).to_be_visible()

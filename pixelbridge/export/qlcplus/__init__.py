@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from pixelbridge.bridge.rig import Rig
 from pixelbridge.export.folder import sealed
 from pixelbridge.export.qlcplus.definition import definition_xml
 from pixelbridge.export.qlcplus.fixtures import Plot
 from pixelbridge.export.qlcplus.routing import Routing
 from pixelbridge.export.qlcplus.workspace import workspace_xml
+from pixelbridge.rig.compile import Rig
 
 # No file is named from the patch's text, so none can leave its folder or upset another system.
 WORKSPACE = "pixelbridge.qxw"

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from pixelbridge.bridge.rig import Rig
 from pixelbridge.config.schema import Segment
 from pixelbridge.export.qlcplus.definition import Channel, Definition, Use
 from pixelbridge.patch.plan import OutputPlan, SegmentPlan, SlotRun
+from pixelbridge.rig.compile import Rig
 
 _MOST_PIXELS_NAMED = 8
 

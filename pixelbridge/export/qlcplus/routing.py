@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from ipaddress import IPv4Address
 from typing import NamedTuple
 
-from pixelbridge.bridge.rig import Rig
+from pixelbridge._limits import MAX_ARTNET_UNIVERSE, MAX_SACN_UNIVERSE
 from pixelbridge.errors import UserError, printable, suggest
+from pixelbridge.rig.compile import Rig
 
 _LABELS = {"artnet": "Art-Net", "sacn": "sACN"}
 _LOOPBACK = "127.0.0.1"
@@ -129,5 +130,5 @@ def _why_not(rig: Rig, universe: int, protocols: list[str]) -> str:
         return f'The patch does not listen to {labels}. Add "{protocols[0]}" to protocols under [input].'
     return (
         f"The bridge cannot take universe {universe} from QLC+ over {labels}. Choose another protocol, "
-        "or use 1 to 63999 for sACN, or 0 to 32767 after artnet_offset for Art-Net."
+        f"or use 1 to {MAX_SACN_UNIVERSE} for sACN, or 0 to {MAX_ARTNET_UNIVERSE} after artnet_offset for Art-Net."
     )

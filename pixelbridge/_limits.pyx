@@ -1,0 +1,1 @@
+"""Makes the values in _limits.pxd readable from Python."""

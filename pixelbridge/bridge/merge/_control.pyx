@@ -1,0 +1,167 @@
+"""Changes a running receiver: a new patch, or an ArtAddress command. Sources play on throughout."""
+
+from libc.string cimport memset
+from posix.unistd cimport usleep
+
+from pixelbridge._limits cimport MAX_UNIVERSES, MAX_UNPATCHED, SLOTS
+from pixelbridge._native cimport NEVER, lock, reserve, unlock
+from pixelbridge.bridge.merge._feed cimport Feed, Intake
+from pixelbridge.bridge.merge._framer cimport MAX_FEEDS
+from pixelbridge.bridge.merge._journal cimport SENDER_DISPLACED
+from pixelbridge.bridge.merge._merge cimport merge
+from pixelbridge.bridge.merge._receiver cimport Receiver, Settings, Span
+from pixelbridge.bridge.merge._roster cimport Roster
+from pixelbridge.bridge.merge._state cimport Universe
+
+from pixelbridge.bridge.packets.protocols import Protocol
+
+cdef enum:
+    GAP_TRIES = 50
+
+cdef struct Wiring:  # a feed's universes, readable without the GIL
+    Intake *intake
+    void *feed
+    int *numbers
+    bint *forgets
+    int count
+
+
+def route(Receiver receiver, inputs, feeds, ddp_runs, forgetful=()):
+    """Applies a patch's [input] table and its ports' feeds. A feed in use keeps its frame in progress."""
+    if len(feeds) > MAX_FEEDS or len({number for feed in feeds for number in feed.universes}) > MAX_UNIVERSES:
+        raise ValueError("too many feeds or universes")
+    routing = list(feeds)
+    cdef Wiring wirings[MAX_FEEDS]
+    memset(wirings, 0, sizeof(wirings))
+    for place, each in enumerate(feeds):
+        wirings[place] = Wiring(&(<Feed?>each).intake, <void *>each, NULL, NULL, 0)
+        wirings[place].numbers = <int *>reserve(routing, sizeof(int) * len(each.universes))
+        wirings[place].forgets = <bint *>reserve(routing, sizeof(bint) * len(each.universes))
+        for number in each.universes:
+            wirings[place].numbers[wirings[place].count] = number
+            wirings[place].forgets[wirings[place].count] = number in forgetful
+            wirings[place].count += 1
+
+    cdef Span *spans = <Span *>reserve(routing, len(ddp_runs) * sizeof(Span))
+    offset = 0
+    for index, run in enumerate(ddp_runs):
+        spans[index] = Span(offset, run.slots, run.universe, run.address - 1)
+        offset += run.slots
+    cdef Settings settings = Settings(
+        sum([1 << protocol for protocol in Protocol if protocol.key in inputs.protocols]),
+        inputs.artnet_offset,
+        inputs.artnet_priority,
+        spans,
+        len(ddp_runs),
+    )
+    cdef bint ltp = inputs.merge == "ltp", runs_free = inputs.sync_loss == "free"
+    cdef int _try
+    with nogil:
+        lock(&receiver.mutex)
+        for _try in range(GAP_TRIES):  # between two of the console's frames, if it leaves a gap
+            if unfinished(receiver.roster, wirings):
+                unlock(&receiver.mutex)
+                usleep(500)
+                lock(&receiver.mutex)
+        receiver.settings = settings
+        receiver.sync.always_runs_free = runs_free
+        rewire(receiver.roster, wirings, ltp)
+        receiver.sweep_ns = 0  # what a source is waiting for may have changed
+        unlock(&receiver.mutex)
+    receiver.routing = routing
+
+
+cdef unsigned unfinished(Roster roster, const Wiring *wirings) noexcept nogil:
+    # The feeds that are about to go while a frame of theirs is coming in.
+    cdef unsigned feeds = 0
+    cdef int old, new
+    for old in range(MAX_FEEDS):
+        if roster.framer.intakes[old] and roster.framer.intakes[old].open_rounds:
+            feeds |= 1U << old
+            for new in range(MAX_FEEDS):
+                if wirings[new].intake == roster.framer.intakes[old]:
+                    feeds &= ~(1U << old)
+    return feeds
+
+
+cdef void rewire(Roster roster, const Wiring *wirings, bint ltp) noexcept nogil:
+    cdef int place, index
+    cdef unsigned new_feeds = 0
+    cdef Universe *universe
+    roster.framer.close_rounds(unfinished(roster, wirings), ~0ULL)
+    for place in range(MAX_FEEDS):
+        if wirings[place].intake and not wirings[place].intake.feed:
+            wirings[place].intake.feed = wirings[place].feed
+            new_feeds |= 1U << place
+
+    for place in range(roster.top):
+        universe = &roster.universes[place]
+        universe.feeds = 0
+        if universe.in_use and ltp != roster.ltp:
+            set_mode(universe, ltp)
+    roster.ltp = ltp
+    for place in range(MAX_FEEDS):
+        for index in range(wirings[place].count):
+            universe = roster.find(wirings[place].numbers[index])
+            if universe:
+                universe.feeds |= 1U << place
+    shed_unpatched(roster)
+
+    for place in range(MAX_FEEDS):
+        roster.framer.intakes[place] = wirings[place].intake
+        for index in range(wirings[place].count):
+            universe = roster.find(wirings[place].numbers[index])
+            if not universe:
+                universe = roster.add(wirings[place].numbers[index])
+                roster.unpatched -= 1
+            universe.feeds |= 1U << place
+            universe.unpublished = 0 if universe.lost_ns == -NEVER else universe.feeds & new_feeds
+            universe.forgets = wirings[place].forgets[index]
+            wirings[place].intake.members[index] = universe
+    roster.framer.unpublished = new_feeds
+    roster.framer.publish()
+
+
+cdef void shed_unpatched(Roster roster) noexcept nogil:
+    # Counts them anew and keeps no more than the limit, which leaves room for any patch.
+    cdef int place
+    cdef Universe *universe
+    roster.unpatched = 0
+    for place in range(roster.top):
+        universe = &roster.universes[place]
+        if universe.in_use and not universe.feeds:
+            roster.unpatched += 1
+            while roster.unpatched > MAX_UNPATCHED and universe.source_count:
+                roster.drop(universe, 0, SENDER_DISPLACED, 0)
+            roster.forget_if_idle(universe)
+
+
+cdef void set_mode(Universe *universe, bint ltp) noexcept nogil:
+    cdef int index
+    universe.ltp = ltp
+    for index in range(universe.source_count):
+        memset(universe.sources[index].buffers.changed_at, 0, sizeof(universe.sources[index].buffers.changed_at))
+
+
+def command(Receiver receiver, int number, str action):
+    """Does "cancel merge", "ltp", "htp" or "clear" to a patched universe."""
+    cdef bint cancels = action == "cancel merge", clears = action == "clear", ltp = action == "ltp"
+    cdef Universe *universe
+    cdef int index
+    with nogil:
+        lock(&receiver.mutex)
+        universe = receiver.roster.find(number)
+        if universe and cancels:
+            universe.cancel_merge = True
+        elif universe:
+            if clears:
+                memset(universe.merged, 0, SLOTS)
+                for index in range(universe.source_count):
+                    memset(universe.sources[index].buffers.levels, 0, SLOTS)
+                    memset(universe.sources[index].buffers.incoming, 0, SLOTS)
+            else:
+                set_mode(universe, ltp)
+            merge(universe)
+            receiver.roster.framer.mark(universe)
+            receiver.roster.framer.publish()
+        unlock(&receiver.mutex)

@@ -1,0 +1,28 @@
+from libc.stdint cimport int64_t, uint64_t
+
+from pixelbridge.bridge.merge._feed cimport Intake
+from pixelbridge.bridge.merge._state cimport Sender, Source, Universe
+
+
+cdef enum:
+    MAX_FEEDS = 8
+    ALL_FEEDS = (1 << MAX_FEEDS) - 1
+    QUIET_NS = 4000000
+
+
+cdef class Framer:
+    cdef Intake *intakes[MAX_FEEDS]  # or NULL; the receiver keeps their feeds alive
+    cdef Sender *senders
+    cdef uint64_t tick  # counts arrivals, to order those that share a time
+    cdef unsigned unpublished
+
+    cdef void make_way(self, const Universe *universe, const Source *source) noexcept nogil
+    cdef void arrive(self, Universe *universe, Source *source, int64_t now_ns) noexcept nogil
+    cdef void release(self, Universe *universe, Source *source) noexcept nogil
+    cdef void mark(self, Universe *universe) noexcept nogil
+    cdef void publish(self) noexcept nogil
+    cdef void close_rounds(self, unsigned feeds, uint64_t senders) noexcept nogil
+    cdef int64_t advance(self, int64_t now_ns) noexcept nogil
+    cdef int fewest_missing(self) noexcept nogil
+    cdef void open_round(self, int feed, int sender, int64_t now_ns) noexcept nogil
+    cdef void close_round(self, int feed, int sender) noexcept nogil

@@ -1,0 +1,51 @@
+from libc.stdint cimport int64_t, uint8_t, uint32_t
+
+from pixelbridge._native cimport pthread_mutex_t
+from pixelbridge.bridge.merge._roster cimport Roster
+from pixelbridge.bridge.merge._state cimport Source, Universe
+from pixelbridge.bridge.merge._sync cimport Sync
+from pixelbridge.bridge.packets._parse cimport Origin, Packet, Protocol
+
+
+cdef struct Span:  # a stretch of DDP's byte range, and the slots that it lands in
+    uint32_t offset
+    int size
+    int universe
+    int slot
+
+cdef struct Settings:
+    unsigned protocols  # a bit for each
+    int artnet_offset
+    int artnet_priority
+    const Span *spans
+    int span_count
+
+
+cdef class Receiver:
+    cdef pthread_mutex_t mutex  # held around every cdef method
+    cdef Roster roster
+    cdef Sync sync
+    cdef Settings settings
+    cdef list routing  # keeps alive what the settings and the framer point to
+    cdef int64_t sweep_ns
+    cdef int64_t held  # packets since the latest sync
+    cdef int64_t before_sync  # and how many more their sender has to send, going by its universes
+
+    cdef void receive(
+        self, Protocol protocol, const uint8_t *data, int size, const Origin *origin, int64_t now_ns
+    ) noexcept nogil
+    cdef int64_t advance(self, int64_t now_ns) noexcept nogil
+    cdef int packets_to_go(self) noexcept nogil
+    cdef Source *source_for(
+        self, int number, const Packet *packet, const Origin *origin, int64_t now_ns
+    ) noexcept nogil
+    cdef void on_artnet(self, Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil
+    cdef void on_sacn(self, const Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil
+    cdef void on_ddp(self, Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil
+    cdef void take_levels(
+        self, Universe *universe, Source *source, const Packet *packet, bint renumbered, int64_t now_ns
+    ) noexcept nogil
+    cdef void take_priorities(self, Universe *universe, Source *source, const Packet *packet) noexcept nogil
+    cdef bint hold(self, const Universe *universe, Source *source, int64_t now_ns) noexcept nogil
+    cdef void sweep(self, int64_t now_ns) noexcept nogil
+    cdef void sweep_by(self, int64_t time_ns) noexcept nogil

@@ -1,0 +1,103 @@
+"""Tells Python what a running receiver knows. Each report is copied under the lock and built outside it."""
+
+from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.string cimport memcpy
+
+from pixelbridge._limits cimport MAX_SENDERS, MAX_SOURCES
+from pixelbridge._native cimport NEVER, lock, reserve, unlock
+from pixelbridge.bridge.merge._journal cimport JOURNAL_SIZE, Entry
+from pixelbridge.bridge.merge._receiver cimport Receiver
+from pixelbridge.bridge.merge._state cimport Sender, Source, Tally, Universe
+from pixelbridge.bridge.packets._parse cimport NAME_BYTES
+
+from pixelbridge.bridge.packets.protocols import Counters, Event, EventKind, Protocol, SourceReport, UniverseReport
+
+cdef struct Copy:
+    Universe universe
+    bint synced[MAX_SOURCES]
+    bint frozen[MAX_SOURCES]
+
+
+cdef str name_of(const uint8_t *name):
+    return name[:NAME_BYTES].partition(b"\0")[0].decode(errors="replace")
+
+
+cdef str dotted(uint32_t address):
+    return f"{address >> 24}.{address >> 16 & 255}.{address >> 8 & 255}.{address & 255}"
+
+
+def counters(Receiver receiver):
+    cdef Tally tally
+    with nogil:
+        lock(&receiver.mutex)
+        tally = receiver.roster.tally
+        unlock(&receiver.mutex)
+    return Counters(**<object>tally)
+
+
+def take_events(Receiver receiver):
+    cdef Entry entries[JOURNAL_SIZE]
+    cdef int count
+    with nogil:
+        lock(&receiver.mutex)
+        count = receiver.roster.journal.count
+        memcpy(entries, receiver.roster.journal.entries, count * sizeof(Entry))
+        receiver.roster.journal.count = 0
+        unlock(&receiver.mutex)
+    return [event_of(&entries[index]) for index in range(count)]
+
+
+cdef event_of(const Entry *entry):
+    return Event(
+        EventKind(entry.kind),
+        Protocol(entry.protocol),
+        name_of(entry.name),
+        dotted(entry.origin.address),
+        dotted(entry.origin.local_address),
+        entry.origin.interface,
+        (entry.details[0], entry.details[1], entry.details[2]),
+    )
+
+
+def universes(Receiver receiver, int64_t now_ns):
+    """Every patched universe and every other that is arriving, in order of number."""
+    cdef list scratch = []
+    cdef int place, index, top = receiver.roster.top
+    cdef Copy *copies = <Copy *>reserve(scratch, top * sizeof(Copy))
+    cdef Sender senders[MAX_SENDERS]
+    cdef Universe *universe
+    with nogil:
+        lock(&receiver.mutex)
+        memcpy(senders, receiver.roster.senders, sizeof(senders))
+        for place in range(top):
+            universe = &receiver.roster.universes[place]
+            copies[place].universe = universe[0]
+            for index in range(universe.source_count):
+                copies[place].synced[index] = receiver.sync.holds_until(universe, &universe.sources[index]) > now_ns
+                copies[place].frozen[index] = receiver.sync.is_frozen(&universe.sources[index], now_ns)
+        unlock(&receiver.mutex)
+
+    known = {
+        index: (Protocol(senders[index].protocol), name_of(senders[index].name), dotted(senders[index].address))
+        for index in range(MAX_SENDERS)
+        if senders[index].source_count
+    }
+    return sorted([report_of(&copies[place], known) for place in range(top) if copies[place].universe.in_use])
+
+
+cdef report_of(const Copy *copy, dict senders):
+    cdef const Universe *universe = &copy.universe
+    cdef const Source *source
+    sources = []
+    for index in range(universe.source_count):
+        source = &universe.sources[index]
+        protocol, name, address = senders[source.sender]
+        sources.append(
+            SourceReport(
+                source.serial, protocol, name, address, source.incoming_priority, source.priorities_expire_ns != 0,
+                source.shown, source.sync_address, copy.synced[index], copy.frozen[index], source.packets, source.lost,
+            )
+        )
+    return UniverseReport(
+        universe.number, universe.feeds != 0, universe.lost_ns != -NEVER, universe.ltp, tuple(sources)
+    )

@@ -1,0 +1,29 @@
+from libc.stdint cimport int64_t, uint8_t
+
+from pixelbridge.bridge.merge._roster cimport Roster
+from pixelbridge.bridge.merge._state cimport Source, Universe
+from pixelbridge.bridge.packets._parse cimport CID_BYTES, Origin, Packet
+
+
+cdef enum:
+    MAX_BEATS = 16
+
+cdef struct Beat:  # the latest sACN sync packet from one CID to one address
+    uint8_t cid[CID_BYTES]
+    int address
+    int sequence
+    int64_t heard_ns
+
+
+cdef class Sync:
+    cdef Roster roster
+    cdef Beat beats[MAX_BEATS]
+    cdef bint always_runs_free
+
+    cdef int64_t holds_until(self, const Universe *universe, const Source *source) noexcept nogil
+    cdef bint is_frozen(self, const Source *source, int64_t now_ns) noexcept nogil
+    cdef void follow(self, Source *source, const Packet *packet, int64_t now_ns) noexcept nogil
+    cdef void on_sacn(self, const Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil
+    cdef void on_artnet(self, const Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil
+    cdef void release_sender(self, int sender) noexcept nogil
+    cdef bint note_beat(self, const Packet *packet, int64_t now_ns) noexcept nogil

@@ -1,0 +1,47 @@
+from libc.stdint cimport uint8_t, uint32_t
+
+
+cdef enum:
+    CID_BYTES = 16
+    NAME_BYTES = 64
+
+cdef enum Protocol:  # as in protocols.py
+    ARTNET
+    SACN
+    DDP
+
+cdef enum Kind:
+    MALFORMED
+    IGNORED  # sound, but nothing that a pixel node acts on
+    LEVELS
+    PRIORITIES  # sACN start code 0xDD
+    NOT_SHOWN  # sACN preview data and other start codes, which still take a sequence number
+    TERMINATION
+    SYNC
+    POLL
+    ADDRESS
+
+cdef struct Origin:  # IPv4 addresses in host order
+    uint32_t address
+    uint32_t local_address  # ours, as the sender reaches it
+    int interface
+
+cdef struct Packet:  # its pointers lead into the datagram
+    Kind kind
+    Protocol protocol
+    const uint8_t *cid
+    const uint8_t *name
+    int universe
+    int physical
+    int sequence
+    int priority
+    int sync_address
+    bint runs_free  # the sACN option for when sync stops
+    const uint8_t *data
+    int size
+    uint32_t offset  # DDP
+    bint push
+    int details[3]  # ArtPoll: flags, lowest and highest target. ArtAddress: bind index, command.
+
+
+cdef void parse(Protocol protocol, const uint8_t *data, int size, Packet *packet) noexcept nogil

@@ -1,0 +1,103 @@
+"""A patch file compiled for one board: everything that the bridge runs from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from pixelbridge._limits import MAX_ARTNET_UNIVERSE, MAX_SACN_UNIVERSE, MAX_UNIVERSES
+from pixelbridge.config import load, schema
+from pixelbridge.config.problems import at_keys
+from pixelbridge.config.text import read_text
+from pixelbridge.errors import KeyFault, KeyPath
+from pixelbridge.outputs import drivers
+from pixelbridge.outputs.boards import Board
+from pixelbridge.outputs.plan import PortPlan, Strip, StripFault
+from pixelbridge.patch.compile import compile_outputs, supply_budgets_ua
+from pixelbridge.patch.plan import OutputPlan
+
+ARTNET_UNIVERSES = range(MAX_ARTNET_UNIVERSE + 1)
+SACN_UNIVERSES = range(1, MAX_SACN_UNIVERSE + 1)
+
+
+@dataclass(frozen=True)
+class Rig:
+    text: str
+    patch: schema.Patch
+    board: Board
+    outputs: dict[str, OutputPlan]  # in the file's order
+    ports: tuple[PortPlan, ...]
+    supply_budgets_ua: dict[str, int]
+
+    @cached_property
+    def universes(self) -> list[int]:
+        return sorted({universe for output in self.outputs.values() for universe in output.universes})
+
+    def outputs_on(self, port: PortPlan) -> tuple[OutputPlan, ...]:
+        return tuple(self.outputs[strip.name] for strip in port.strips)
+
+    def artnet_number(self, universe: int) -> int | None:
+        """The Art-Net universe that a patch universe listens to, if any."""
+        number = universe + self.patch.input.artnet_offset
+        return number if "artnet" in self.patch.input.protocols and number in ARTNET_UNIVERSES else None
+
+    def sacn_number(self, universe: int) -> int | None:
+        return universe if "sacn" in self.patch.input.protocols and universe in SACN_UNIVERSES else None
+
+
+def load_rig(path: Path, board: Board) -> Rig:
+    return compile_rig(read_text(path), str(path), board)
+
+
+def compile_rig(text: str, origin: str, board: Board) -> Rig:
+    """Raises a PatchError, with `origin` as the file's name."""
+    patch = load.parse(text, origin)
+    try:
+        plans = compile_outputs(patch)
+        rig = Rig(
+            text=text,
+            patch=patch,
+            board=board,
+            outputs={plan.name: plan for plan in plans},
+            ports=drivers.plan_ports(list(map(_wish, patch.output, plans)), board),
+            supply_budgets_ua=supply_budgets_ua(patch, plans),
+        )
+        _check_universes(rig)
+    except StripFault as fault:
+        raise at_keys(text, origin, [(_key_of(fault, patch), fault.message)]) from None
+    except KeyFault as fault:
+        raise at_keys(text, origin, [(fault.key, fault.message)]) from None
+    return rig
+
+
+def _wish(output: schema.Output, plan: OutputPlan) -> tuple[Strip, str | None]:
+    gpio = drivers.usual_pin(output.driver, plan.chip) if output.gpio is None else output.gpio
+    return Strip(plan.name, gpio, plan.chip, plan.pixels, output.inverting_buffer), output.driver
+
+
+def _key_of(fault: StripFault, patch: schema.Patch) -> KeyPath:
+    index = [output.name for output in patch.output].index(fault.strip.name)
+    last_segment = ("segment", len(patch.output[index].segment) - 1) if fault.key == ("pixels",) else ()
+    return ("output", index, *last_segment, *fault.key)
+
+
+def _check_universes(rig: Rig) -> None:
+    seen: set[int] = set()
+    for index, plan in enumerate(rig.outputs.values()):
+        uses: list[tuple[KeyPath, int]] = []
+        for number, segment in enumerate(plan.segments):
+            uses += [(("segment", number, "universe"), run.universe) for run in segment.runs]
+            uses += [(("segment", number, "dimmer"), segment.dimmer.universe)] if segment.dimmer else []
+        uses += [(("current_from",), plan.current_from.universe)] if plan.current_from else []
+        for key, universe in uses:
+            seen.add(universe)
+            if len(seen) > MAX_UNIVERSES:
+                message = f"The limit is {MAX_UNIVERSES} universes in one patch. Split the rig."
+                raise KeyFault(("output", index, *key), message)
+            by_ddp = "ddp" in rig.patch.input.protocols and universe < SACN_UNIVERSES.stop
+            if not by_ddp and rig.artnet_number(universe) is None and rig.sacn_number(universe) is None:
+                raise KeyFault(
+                    ("output", index, *key),
+                    f"No protocol in use can carry universe {universe}. "
+                    f"Use 1 to {MAX_SACN_UNIVERSE} for sACN, "
+                    f"or 0 to {MAX_ARTNET_UNIVERSE} after artnet_offset for Art-Net.",
+                )
