@@ -7,8 +7,9 @@ import time
 
 from benchmarks.load import OUTPUTS, PIXELS, standard_outputs
 from benchmarks.results import row
-from pixelbridge.bridge.frame_path import FramePath, simulated_device
+from pixelbridge.bridge.frame_path import FramePath
 from pixelbridge.bridge.packets.protocols import Protocol
+from pixelbridge.bridge.ports.devices import simulated_device
 from pixelbridge.encoders import _parallel
 from pixelbridge.outputs import ws281x
 from pixelbridge.outputs.boards import BOARDS
@@ -55,15 +56,15 @@ def ws2811_render_us():
 
 def frame_us(rig):
     """A port's whole work for a new frame: taking the slots, patch, chip frame and encoding."""
-    engine, (plan,) = FramePath(rig), rig.ports
-    port, device, now_ns = engine.setup.ports[plan.driver], simulated_device(plan), 0
+    path, (plan,) = FramePath(rig), rig.ports
+    port, device, now_ns = path.built.ports[plan.driver], simulated_device(plan), 0
     frames = [[artdmx(universe, random.randbytes(512)) for universe in rig.universes] for _ in range(8)]
 
     def next_frame():
         nonlocal now_ns
         now_ns += _FRAME_NS
         for packet in random.choice(frames):
-            engine.receiver.feed(Protocol.ARTNET, packet, 1, now_ns)
+            path.receiver.feed(Protocol.ARTNET, packet, 1, now_ns)
 
     return median_us(lambda: port.simulate(device, now_ns), next_frame) - median_us(lambda: port.frames)
 

@@ -1,7 +1,7 @@
 # The few C facilities that the frame path shares. Times are nanoseconds on the monotonic clock.
 
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 from posix.time cimport CLOCK_MONOTONIC, TIMER_ABSTIME, clock_gettime, clock_nanosleep, timespec
 
 
@@ -24,6 +24,9 @@ cdef extern from "<pthread.h>" nogil:
     int pthread_mutex_init(pthread_mutex_t *, const pthread_mutexattr_t *)
     int lock "pthread_mutex_lock"(pthread_mutex_t *)
     int unlock "pthread_mutex_unlock"(pthread_mutex_t *)
+
+cdef extern from * nogil:
+    int lowest_bit "__builtin_ctzll"(uint64_t)
 
 
 cdef inline void init_lock(pthread_mutex_t *mutex) noexcept nogil:

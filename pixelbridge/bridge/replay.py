@@ -1,9 +1,10 @@
 """Runs the frame path on a clock of our own, with simulated devices. Replay and tests thread it."""
 
 from pixelbridge.bridge.diagnosis.findings import Diagnosis
-from pixelbridge.bridge.frame_path import WHOLE_BUFFER, FramePath, Watcher, first_rest_ns, simulated_device
+from pixelbridge.bridge.frame_path import WHOLE_BUFFER, FramePath, Watcher
 from pixelbridge.bridge.merge import _survey
 from pixelbridge.bridge.packets.protocols import Protocol
+from pixelbridge.bridge.ports.devices import rest_first, simulated_device
 from pixelbridge.rig.compile import Rig
 
 _REVIEW_NS = 1_000_000_000
@@ -11,19 +12,20 @@ _REVIEW_NS = 1_000_000_000
 
 class Replay:
     def __init__(self, rig: Rig, watcher: Watcher) -> None:
-        self.engine = FramePath(rig, tap_bytes=WHOLE_BUFFER)
+        self.path = FramePath(rig, tap_bytes=WHOLE_BUFFER)
+        self.ports = self.path.built.ports
         self.diagnosis = Diagnosis()
         self.now_ns = 0
         self.settled_ns = 0  # when all that has been sent will have latched
         self._watcher = watcher
         self._review_ns = _REVIEW_NS
-        self._devices = {plan.driver: simulated_device(plan) for plan in rig.ports}
+        self.devices = {plan.driver: simulated_device(plan) for plan in rig.ports}
         for plan in rig.ports:
-            self._devices[plan.driver].rest_until(first_rest_ns(plan))
+            rest_first(self.devices[plan.driver], plan, 0)
 
     def feed(self, protocol: Protocol, payload: bytes, address: int) -> None:
         """A datagram that arrives now."""
-        self.engine.receiver.feed(protocol, payload, address, self.now_ns)
+        self.path.receiver.feed(protocol, payload, address, self.now_ns)
 
     def run_until(self, end_ns: int) -> None:
         while (next_ns := self._step()) <= end_ns:
@@ -31,20 +33,20 @@ class Replay:
         self.now_ns = max(self.now_ns, end_ns)
 
     def review(self) -> None:
-        receiver = self.engine.receiver
+        receiver = self.path.receiver
         universes = _survey.universes(receiver, self.now_ns)
-        self.diagnosis.review(self.engine.setup.rig, universes, _survey.counters(receiver), self.now_ns)
+        self.diagnosis.review(self.path.built.rig, universes, _survey.counters(receiver), self.now_ns)
 
     def _step(self) -> int:
-        receiver = self.engine.receiver
+        receiver = self.path.receiver
         next_ns = receiver.step(self.now_ns)
         for event in _survey.take_events(receiver):
             self.diagnosis.on_event(event, self.now_ns)
         if self.now_ns >= self._review_ns:
             self.review()
             self._review_ns = self.now_ns + _REVIEW_NS
-        for driver, port in self.engine.setup.ports.items():
-            next_ns = min(next_ns, port.simulate(self._devices[driver], self.now_ns))
+        for driver, port in self.ports.items():
+            next_ns = min(next_ns, port.simulate(self.devices[driver], self.now_ns))
             for start_ns, buffer in port.tap.take() if port.tap else ():
                 self.settled_ns = max(self.settled_ns, start_ns + port.plan.latch_ns)
                 self._watcher(port.plan, start_ns, buffer)

@@ -1,4 +1,4 @@
-"""Everything around the frame path while it runs: reloads, retries, discovery, diagnosis and the watchdog.
+"""The chores around a running bridge: changes of patch, overrides, retries, discovery and diagnosis.
 
 It all runs on one event loop, and hands slow work to a thread. Nothing here can delay a frame.
 """
@@ -6,25 +6,28 @@ It all runs on one event loop, and hands slow work to a thread. Nothing here can
 import asyncio
 import logging
 import time
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Iterable
 from contextlib import asynccontextmanager, suppress
 
 from pixelbridge import __version__
+from pixelbridge.bridge.change import Check, Save, change_patch
 from pixelbridge.bridge.inputs import responder
 from pixelbridge.bridge.inputs.discovery import Discovery
-from pixelbridge.bridge.live import Bridge, Override
+from pixelbridge.bridge.live import Bridge
 from pixelbridge.bridge.merge import _survey
-from pixelbridge.bridge.monitor import Json, Monitor
-from pixelbridge.bridge.notify import notify
+from pixelbridge.bridge.monitor import Monitor
+from pixelbridge.bridge.output_status import Json
 from pixelbridge.bridge.packets.poll_reply import Indicator
 from pixelbridge.bridge.packets.protocols import EventKind, Protocol
 from pixelbridge.bridge.patch_file import PatchFile
-from pixelbridge.config import store
 from pixelbridge.errors import UserError
-from pixelbridge.rig.compile import Rig, compile_rig, load_rig
+from pixelbridge.patch.looks import Look
 
 _REVIEW_S = 1.0
 _WATCH_S = 0.02
+_LOCK_POLL_S = 0.003
+_PATTERN_FRAME_S = 0.04
+_REST_PER_WORK = 3  # a large rig's patterns get fewer frames rather than the whole core
 _log = logging.getLogger(__name__)
 
 
@@ -34,10 +37,12 @@ class Service:
         self.bridge = bridge
         self.file = file
         self.monitor = Monitor(bridge)
-        self.discovery = Discovery(bridge.engine.receiver, lambda: bridge.rig, responder.mac_of)
+        self.discovery = Discovery(bridge.path.receiver, lambda: bridge.rig, responder.mac_of)
         self.reloads = 0
         self.on_reload: list[Callable[[], None]] = []
-        self._changing = asyncio.Lock()  # held by whoever changes the bridge
+        self.checks: list[Check] = []  # of every new patch
+        self._changing = asyncio.Lock()  # one change of patch at a time
+        self._overridden = asyncio.Event()
         self._led = responder.ActivityLed()
         self._polled = asyncio.Event()
 
@@ -50,6 +55,7 @@ class Service:
             chores = [
                 self._review_forever(),
                 self._answer_polls_forever(),
+                self._animate_forever(),
                 self._whenever_readable(network.listener.news_fd, self._read_news),
                 self._whenever_readable(network.links.fileno(), network.on_link_change),
             ]
@@ -57,48 +63,32 @@ class Service:
                 chores.append(self._watch_forever())
             tasks = [group.create_task(chore) for chore in chores]
             yield
-            async with self._changing:
+            async with self._changing, self._holding_bridge():
                 for task in tasks:
                     task.cancel()
         self._led.flash(False)
 
     async def reload(self) -> None:
         """Runs the patch file anew. Raises a UserError if it is bad, and the old patch carries on."""
-        if (file := self.file) is None:
-            raise UserError("This bridge was started without a patch file, so there is none to reload.")
+        await self._change(None)
+
+    async def save(self, save: Save, checks: Iterable[Check] = ()) -> None:
+        """Writes the patch file and runs it. Raises a UserError and changes nothing if it cannot."""
+        await self._change(save, checks)
+
+    async def set_override(self, output: str | None, look: Look | None) -> None:
+        """Gives a look to one output, or with None to all. No look gives them back to the console."""
 
         def work() -> None:
-            try:
-                self.bridge.reload(load_rig(file.path, file.board))
-            except UserError as error:
-                file.error = str(error)
-                _log.error("The patch was refused, and the old one keeps running:\n%s", error)
-                raise
-            file.accept(self.bridge.rig)
+            with self.bridge.lock:
+                built = self.bridge.path.built
+                if output is not None and output not in built.gpio_of:
+                    raise UserError(f'The patch has just changed, and has no output "{output}". Choose another.')
+                gpio = None if output is None else built.gpio_of[output]
+                self.bridge.path.overrides.set(built, gpio, look, time.monotonic())
 
-        await self._change(work)
-
-    async def save(self, text: str) -> None:
-        """Writes this text to the patch file and runs it. Raises a UserError and changes nothing if it cannot."""
-
-        def work() -> None:
-            rig = self.compile(text)
-            self.bridge.prepare(rig)
-            if self.file:
-                store.write_atomically(self.file.path, text)
-                self.file.accept(rig)
-            self.bridge.reload(rig)
-
-        await self._change(work)
-
-    def compile(self, text: str) -> Rig:
-        """Checks a patch for this board without running it. Slow on a large one: call it in a thread."""
-        return compile_rig(text, self.file.path.name if self.file else "patch", self.bridge.rig.board)
-
-    async def set_override(self, output: str, override: Override | None) -> None:
-        async with self._changing:
-            if output in self.bridge.rig.outputs:
-                self.bridge.set_override(output, override)
+        await asyncio.to_thread(work)
+        self._overridden.set()
 
     def status(self) -> Json:
         bridge, file = self.bridge, self.file
@@ -120,16 +110,45 @@ class Service:
             **self.monitor.status(),
         }
 
-    async def _change(self, work: Callable[[], None]) -> None:
+    async def _change(self, save: Save | None, checks: Iterable[Check] = ()) -> None:
         async def change() -> None:
             async with self._changing:
-                await asyncio.to_thread(work)
+                try:
+                    await asyncio.to_thread(change_patch, self.bridge, self.file, save, [*checks, *self.checks])
+                except UserError as error:
+                    if self.file and not save:
+                        self.file.error = str(error)
+                        _log.error("The patch was refused, and the old one keeps running:\n%s", error)
+                    raise
             self.reloads += 1
             _log.info("Patch reloaded.")
             for callback in self.on_reload:
                 callback()
 
         await asyncio.shield(change())  # a browser that hangs up must not leave it half done
+
+    @asynccontextmanager
+    async def _holding_bridge(self) -> AsyncIterator[None]:
+        while not self.bridge.lock.acquire(blocking=False):  # the event loop must not wait for a switch
+            await asyncio.sleep(_LOCK_POLL_S)
+        try:
+            yield
+        finally:
+            self.bridge.lock.release()
+
+    async def _animate_forever(self) -> None:
+        path = self.bridge.path
+
+        def work() -> None:
+            with self.bridge.lock:
+                path.overrides.animate(path.built, time.monotonic())
+
+        while await self._overridden.wait():
+            self._overridden.clear()
+            while any(look.moves for look in path.overrides.looks.values()):
+                started_s = time.monotonic()
+                await asyncio.to_thread(work)
+                await asyncio.sleep(min(1.0, max(_PATTERN_FRAME_S, _REST_PER_WORK * (time.monotonic() - started_s))))
 
     async def _whenever_readable(self, fd: int, chore: Callable[[], None]) -> None:
         loop, readable = asyncio.get_running_loop(), asyncio.Event()
@@ -140,13 +159,13 @@ class Service:
             finally:
                 loop.remove_reader(fd)
             readable.clear()
-            async with self._changing:
+            async with self._holding_bridge():
                 chore()
 
     def _read_news(self) -> None:
         now_ns = time.monotonic_ns()
         self.bridge.network.listener.acknowledge()
-        for event in _survey.take_events(self.bridge.engine.receiver):
+        for event in _survey.take_events(self.bridge.path.receiver):
             if event.kind in (EventKind.POLL, EventKind.ADDRESS):
                 self.discovery.on_request(event, now_ns)
                 self._polled.set()
@@ -162,7 +181,7 @@ class Service:
                 async with asyncio.timeout(None if due_ns is None else (due_ns - time.monotonic_ns()) / 1e9):
                     await self._polled.wait()
             self._polled.clear()
-            async with self._changing:
+            async with self._holding_bridge():
                 sock = self.bridge.network.sockets.by_protocol.get(Protocol.ARTNET)
                 for request, reply in self.discovery.replies(time.monotonic_ns()):
                     if sock:
@@ -171,12 +190,9 @@ class Service:
     async def _review_forever(self) -> None:
         while True:
             await asyncio.sleep(_REVIEW_S)
-            async with self._changing:
+            async with self._holding_bridge():
                 self._review()
-                if self.bridge.needs_retry:
-                    await asyncio.to_thread(self.bridge.retry_devices)
-            if self.monitor.is_unstuck:
-                notify("WATCHDOG=1")
+                self.bridge.threads.retry()
 
     def _review(self) -> None:
         now_ns, discovery, monitor = time.monotonic_ns(), self.discovery, self.monitor
@@ -190,7 +206,7 @@ class Service:
         monitor.review(now_ns, troubles)
         sources = [source for each in monitor.universes if each.patched for source in each.sources]
         self.bridge.network.follow_sync(list({source.sync_address for source in sources} - {0}))
-        faulty = any(thread.fault for thread in self.bridge.threads.values())
+        faulty = any(thread.fault for thread in self.bridge.threads.in_use)
         discovery.report = "An output device has failed" if faulty else "Running"
         discovery.on_survey(monitor.universes, now_ns)
         if discovery.due_ns is not None:
@@ -199,5 +215,5 @@ class Service:
     async def _watch_forever(self) -> None:
         while True:
             await asyncio.sleep(_WATCH_S)
-            async with self._changing:
+            async with self._holding_bridge():
                 self.bridge.watch()

@@ -1,4 +1,4 @@
-"""Starts the threads of the frame path."""
+"""Starts the threads of the frame path, and gives them their priority."""
 
 import os
 import signal
@@ -7,16 +7,20 @@ from collections.abc import Callable
 from contextlib import suppress
 
 
-def start_frame_thread(name: str, priority: int, work: Callable[[], None]) -> threading.Thread:
+def start_thread(name: str, work: Callable[[], None]) -> threading.Thread:
     def run() -> None:
         signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())  # they would cut a transfer short
-        with suppress(PermissionError):  # it runs without, only less promptly on a busy machine
-            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(priority))
-            # On one core, a frame passes between the threads in a warm cache and wakes no other core from
-            # its sleep. The last, because a Pi takes its interrupts on the first.
-            os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
         work()
 
     thread = threading.Thread(target=run, name=name, daemon=True)
     thread.start()
     return thread
+
+
+def take_priority(priority: int) -> None:
+    """Makes the calling thread a real-time one, if the machine allows. It runs without, only less promptly."""
+    with suppress(PermissionError):
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(priority))
+        # On one core, a frame passes between the threads in a warm cache and wakes no other core from
+        # its sleep. It is the last core, because a Pi takes its interrupts on the first.
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})

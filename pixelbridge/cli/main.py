@@ -1,5 +1,6 @@
 """The `pixelbridge` command. Each command loads what it needs only when it runs, since a Pi starts slowly."""
 
+import io
 import logging
 import sys
 from typing import Annotated
@@ -49,6 +50,8 @@ def _options(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may hold letters that the locale lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="pixelbridge")
     except UserError as error:

@@ -7,10 +7,11 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from pixelbridge.bridge.live import Bridge
-from pixelbridge.bridge.notify import notify, under_systemd
 from pixelbridge.bridge.patch_file import PatchFile
+from pixelbridge.bridge.systemd import feeding_watchdog, notify, under_systemd
 from pixelbridge.errors import UserError
 from pixelbridge.outputs import boards
+from pixelbridge.rig.compile import Rig
 from pixelbridge.rig.report import warnings
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -23,19 +24,22 @@ def run_file(
     file = PatchFile(path, boards.choose(board))
     if not simulate and (actual := boards.detect()) not in (None, file.board):
         raise UserError(f"--board {file.board.name} would give wrong pulses on this {actual.name}. Leave it out.")
-    rig = file.load_at_start()
+    if vcd:
+        from pixelbridge.cli.recording import Recording
     with ExitStack() as stack:
-        recording = None
-        if vcd:
-            from pixelbridge.cli.recording import Recording
+        recording: Recording | None = None
 
-            recording = stack.enter_context(closing(Recording(vcd)))
-        watcher = recording.add if recording else None
-        # On an appliance the page is the only place to read why a device will not open, so it must stay up.
-        unattended = under_systemd() and rig.patch.web is not None
-        bridge = Bridge(rig, simulate=simulate, address=address, watcher=watcher, needs_a_device=not unattended)
-        stack.callback(bridge.close)
-        for warning in warnings(rig):
+        def start(rig: Rig) -> Bridge:
+            nonlocal recording
+            if vcd and not recording:  # only now, so that a bad patch leaves an earlier recording alone
+                recording = stack.enter_context(closing(Recording(vcd)))
+            watcher = recording.add if recording else None
+            # On an appliance the page is the only place to read why a device will not open, so it must stay up.
+            unattended = under_systemd() and rig.patch.web is not None
+            return Bridge(rig, simulate=simulate, address=address, watcher=watcher, needs_a_device=not unattended)
+
+        bridge = stack.enter_context(closing(file.start(start)))
+        for warning in warnings(bridge.rig):
             _log.warning("%s", warning)
         _serve(bridge, file, token)
         if recording:
@@ -59,9 +63,10 @@ def _serve(bridge: Bridge, file: PatchFile, token: str | None) -> None:
         async with service.running(), WebHost(service, token).running():
             _log.info("pixelbridge is ready: %s", _summary(bridge))
             notify("READY=1")
-            while await signals.get() == signal.SIGHUP:
-                with suppress(UserError):  # the service has logged it
-                    await service.reload()
+            with feeding_watchdog(bridge):
+                while await signals.get() == signal.SIGHUP:
+                    with suppress(UserError):  # the service has logged it
+                        await service.reload()
             notify("STOPPING=1")
 
     asyncio.run(main())

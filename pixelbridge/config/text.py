@@ -3,6 +3,8 @@
 import codecs
 import logging
 import re
+from collections import defaultdict, deque
+from collections.abc import Iterable
 from pathlib import Path
 
 from pixelbridge.errors import UserError
@@ -16,18 +18,23 @@ _MARKS = (
 )
 # What comes along, unseen, with text pasted from a web page or a word processor.
 _UNSEEN = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None, "\x1a": None})
+_PIECE = r"""[^"'#]+"""  # of a line: no legacy code page has these three bytes inside a letter
 _log = logging.getLogger(__name__)
 
 
 def read_text(path: Path) -> str:
+    return decode(read_bytes(path), str(path))
+
+
+def read_bytes(path: Path, mend: str = "Name a patch file that you may read.") -> bytes:
+    """No more than it takes for `decode` to see that a file is too large."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            return file.read(MAX_FILE_BYTES + 1)
     except FileNotFoundError:
         raise UserError(f"{path}: there is no such file. Make one with `pixelbridge init {path}`.") from None
     except OSError as error:
-        raise UserError(f"{path}: {error.strerror}. Name a patch file that you may read.") from None
-    return decode(data, str(path))
+        raise UserError(f"{path}: {error.strerror}. {mend}") from None
 
 
 def decode(data: bytes, origin: str) -> str:
@@ -44,6 +51,32 @@ def decode(data: bytes, origin: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").translate(_UNSEEN)
 
 
+def encode(text: str, sources: Iterable[bytes]) -> bytes:
+    """UTF-8, but a comment or name that was decoded from a legacy code page in `sources` gets its own bytes back.
+
+    `decode` can only guess such text, so writing the guess would garble it for good.
+    """
+    originals: dict[str, deque[bytes]] = defaultdict(deque)
+    for source in sources:
+        for line in () if _wide_encoding(source) else source.splitlines():
+            for piece in () if _is_utf_8(line) else re.findall(_PIECE.encode(), line):
+                originals[_from_legacy(piece).translate(_UNSEEN).strip(" ")].append(piece.strip(b" "))
+
+    def restored(piece: str) -> bytes:
+        core = piece.strip(" ")
+        if piece.isascii() or not (choices := originals.get(core)):
+            return piece.encode()
+        choices.rotate(-1)  # unlike bytes can give the same guess, so they are handed out in turn
+        return piece.encode().replace(core.encode(), choices[-1], 1)
+
+    def line_of(line: str) -> bytes:
+        data = b"".join(map(restored, re.split(f"({_PIECE})", line)))
+        reads_as = data.decode() if _is_utf_8(data) else _from_legacy(data)
+        return data if reads_as.translate(_UNSEEN) == line else line.encode()
+
+    return b"\n".join(map(line_of, text.split("\n"))) if originals else text.encode()
+
+
 def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -54,16 +87,22 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _decode_line(line: bytes, place: str) -> str:
-    try:
+    if _is_utf_8(line):
         return line.decode()
-    except UnicodeDecodeError:
-        pass
-    # A file does not say which legacy code page it is in. Only comments and names can hold other
-    # than ASCII, so a wrong guess changes no light.
     if re.match(rb"\s*name\s*=", line) and not line.partition(b"#")[0].isascii():
         _log.warning("%s is not UTF-8, so it is read as Western European. If a name looks wrong, save as UTF-8.", place)
+    return _from_legacy(line)
+
+
+def _is_utf_8(data: bytes) -> bool:
+    return data.decode(errors="ignore").encode() == data
+
+
+def _from_legacy(data: bytes) -> str:
+    # A file does not say which legacy code page it is in. Only comments and names can hold other
+    # than ASCII, so a wrong guess changes no light.
     # In Shift JIS and Big5 a letter can end in the byte of a backslash.
-    text = re.sub(rb"(?<=[\x80-\xff])\\", b"?", line).decode(errors="surrogateescape")
+    text = re.sub(rb"(?<=[\x80-\xff])\\", b"?", data).decode(errors="surrogateescape")
     return re.sub("[^\0-\x7f]", lambda match: _as_western(match[0]), text)
 
 

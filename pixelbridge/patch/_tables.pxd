@@ -1,5 +1,8 @@
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
 
+from pixelbridge._limits cimport SLOTS
+from pixelbridge._native cimport NEVER, reserve
+
 
 # A cell is an index into a port's snapshot of the slots: a page of 512 for each of its universes.
 # Page 0 is always zero, so a dark chip needs no branch.
@@ -41,6 +44,14 @@ cdef struct Part:  # one segment
     const uint16_t *curve  # indexed by a console level, of 8 or 16 bits
     uint32_t gains[4]  # 65536 is full
     int dimmer  # a cell, or ABSENT
+
+
+cdef inline int allot_snapshot(Snapshot *snapshot, int universes, list memory) except -1:
+    snapshot.slots = <uint8_t *>reserve(memory, (universes + 1) * SLOTS + SPARE_BYTES)
+    snapshot.lost_ns = <int64_t *>reserve(memory, (universes + 1) * sizeof(int64_t))
+    for page in range(universes + 1):
+        snapshot.lost_ns[page] = -NEVER
+    return 0
 
 
 cdef int build_part(Part *part, object segment, object plan, dict pages, list memory) except -1

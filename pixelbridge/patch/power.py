@@ -29,14 +29,19 @@ def plan_power(output: Output, chip: Chip, segments: Sequence[SegmentPlan]) -> P
         colours = [base + code * step_ua for base, code in zip(base_ua, run.codes, strict=True)]
         return pixels * (max(colours) if chip.leds_in_series else sum(colours))
 
-    runs = []
-    worst_ua = fixed_ua = round(1000 * output.idle_ma) * (segments[-1].first_chip + segments[-1].pixels)
-    for index, (segment, plan) in enumerate(zip(output.segment, segments, strict=True)):
+    segment_codes = []
+    for index, segment in enumerate(output.segment):
         with under("segment", index):
             _check_segment(segment, chip)
-            own = codes(_currents(segment.current_ma, chip, output_ma))
+            segment_codes.append(codes(_currents(segment.current_ma, chip, output_ma)))
+    # The patch says nothing of a skipped chip's LEDs, and an aid may light them.
+    skipped_codes = tuple(map(min, codes(output_ma), *segment_codes))
+
+    runs = []
+    worst_ua = fixed_ua = round(1000 * output.idle_ma) * (segments[-1].first_chip + segments[-1].pixels)
+    for segment, plan, own in zip(output.segment, segments, segment_codes, strict=True):
         dark = plan.console_pixel_of_chip.count(-1)
-        runs.append(CurrentRun(segment.skip, codes(output_ma)))
+        runs.append(CurrentRun(segment.skip, skipped_codes))
         if segment.mode == "constant":
             # A chip that the map leaves dark must not be held on.
             runs += [CurrentRun(1, own, pixel >= 0) for pixel in plan.console_pixel_of_chip]

@@ -45,4 +45,4 @@ def play_capture(rig: Rig, capture: Path, tail_ns: int, vcd: Path | None) -> tup
             recorder.close(replay.now_ns)
     replay.review()
     strips.advance(max(replay.now_ns, replay.settled_ns))
-    return strips.chains, _survey.counters(replay.engine.receiver)
+    return strips.chains, _survey.counters(replay.path.receiver)

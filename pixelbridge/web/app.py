@@ -14,7 +14,7 @@ from pixelbridge.web.connection import Connection
 from pixelbridge.web.editor import Editor
 from pixelbridge.web.live_stream import LiveStream
 from pixelbridge.web.messages import Refusal, refuse
-from pixelbridge.web.overrides import Overrides
+from pixelbridge.web.overrides import OverrideRoutes
 from pixelbridge.web.reading import Reading
 
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
@@ -48,7 +48,7 @@ async def _add_headers(request: web.Request, response: web.StreamResponse) -> No
 
 
 def build(
-    access: Access, reading: Reading, stream: LiveStream, overrides: Overrides, editor: Editor
+    access: Access, reading: Reading, stream: LiveStream, overrides: OverrideRoutes, editor: Editor
 ) -> web.Application:
     @web.middleware
     async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:

@@ -1,9 +1,7 @@
 """The patch over HTTP: reading, trying a draft, saving and reloading."""
 
 import asyncio
-import hashlib
 import json
-import socket
 import tomllib
 from contextlib import suppress
 from typing import Annotated, Any
@@ -11,15 +9,18 @@ from typing import Annotated, Any
 from aiohttp import web
 from pydantic import Field, JsonValue
 
-from pixelbridge.bridge.monitor import Json
+from pixelbridge.bridge.change import Save
+from pixelbridge.bridge.output_status import Json
+from pixelbridge.bridge.patch_file import refusing_the_unforeseen
 from pixelbridge.bridge.service import Service
 from pixelbridge.config.problems import PatchError, at_keys
-from pixelbridge.config.schema import Web
+from pixelbridge.config.store import EditedMeanwhile, revision
 from pixelbridge.config.text import decode, read_text
 from pixelbridge.errors import UserError
-from pixelbridge.rig.compile import Rig
+from pixelbridge.rig.compile import Rig, compile_rig
 from pixelbridge.rig.report import describe
 from pixelbridge.web.access import Access, is_loopback
+from pixelbridge.web.listener import Listener
 from pixelbridge.web.messages import Body, Refusal, as_json, problems_of, read_bytes, read_json
 from pixelbridge.web.worker import Worker
 
@@ -32,10 +33,6 @@ class Edit(Body):
 class Draft(Body):
     text: str
     edits: list[Edit] = Field(default=[], max_length=32)
-
-
-def _revision(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def _document(text: str) -> Any:
@@ -51,12 +48,11 @@ def _reply(body: bytes) -> web.Response:
 
 
 class Editor:
-    def __init__(self, service: Service, worker: Worker, access: Access, listener: Web, port: int) -> None:
+    def __init__(self, service: Service, worker: Worker, access: Access, listener: Listener) -> None:
         self._service = service
         self._worker = worker
         self._access = access
         self._listener = listener
-        self._port = port
 
     async def read(self, request: web.Request) -> web.Response:
         return _reply(await self._worker.run(self._describe_stored))
@@ -81,17 +77,12 @@ class Editor:
     async def save(self, request: web.Request) -> web.Response:
         if (based_on := request.headers.get("If-Match", "").strip('" ')) == "":
             raise Refusal(428, "Say what this replaces. Send If-Match with the revision from GET /api/patch, or *.")
-        data = await read_bytes(request)
-
-        def vet() -> str:
-            text = decode(data, "The patch")
-            self._compile(text)
-            if based_on not in ("*", _revision(self._stored())):
-                raise Refusal(412, "Someone else has changed the patch since you read it. Read it again, then save.")
-            return text
-
+        save = Save(await read_bytes(request), None if based_on == "*" else based_on)
         async with self._worker.turn(urgent=True):
-            await self._service.save(await asyncio.to_thread(vet))
+            try:
+                await self._service.save(save, [self._check_exposure])
+            except EditedMeanwhile as error:
+                raise Refusal(412, str(error)) from None
             return _reply(await asyncio.to_thread(self._describe_stored))
 
     async def reload(self, request: web.Request) -> web.Response:
@@ -108,38 +99,29 @@ class Editor:
 
     def _describe_stored(self) -> bytes:
         text, running = self._stored(), self._service.bridge.rig.text
-        about = {"revision": _revision(text), "running_text": None if text == running else running}
+        about = {"revision": revision(text), "running_text": None if text == running else running}
         return as_json(self._describe(text) | about | {"has_file": self._service.file is not None})
 
     def _describe(self, text: str) -> Json:
         described: Json = {"text": text, "document": _document(text), "problems": [], "report": None}
+        running, file = self._service.bridge.rig, self._service.file
+        origin = file.path.name if file else "patch"
         try:
-            rig = self._compile(text)
+            with refusing_the_unforeseen(origin):
+                rig = running if text == running.text else compile_rig(text, origin, running.board)
+                self._check_exposure(rig)
+                self._listener.check_move(rig)
+                report = describe(rig)
         except PatchError as error:
             return described | {"problems": problems_of(error)}
-        report = describe(rig)
         if rig.patch.web is None:
             report["warnings"].append("With no [web] table this page stops, until the file is edited by hand.")
-        elif rig.patch.web != self._listener:
+        elif rig.patch.web != self._listener.web:
             report["warnings"].append(f"This page moves to {rig.patch.web.listen} when the patch is saved.")
         return described | {"report": report}
 
-    def _compile(self, text: str) -> Rig:
-        running = self._service.bridge.rig
-        rig = running if text == running.text else self._service.compile(text)
+    def _check_exposure(self, rig: Rig) -> None:
         wanted = rig.patch.web
-        if wanted and wanted != self._listener and (fault := self._listen_fault(wanted)):
-            raise at_keys(text, "patch", [(("web", "listen"), fault)])
-        return rig
-
-    def _listen_fault(self, wanted: Web) -> str | None:
-        """Why the page must not move there. A technician with only a phone could not move it back."""
-        if self._access.changes != "token" and not is_loopback(wanted):
-            return "With no token, the page cannot open itself to the network. Start the bridge with --token-file."
-        try:
-            with socket.socket(socket.AF_INET6 if ":" in wanted.host else socket.AF_INET) as probe:
-                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-                probe.bind((wanted.host, 0 if wanted.port == self._port else wanted.port))
-        except OSError as error:
-            return f"The page cannot listen there: {error.strerror}. Use a free port and an address of the bridge's."
-        return None
+        if wanted and wanted != self._listener.web and self._access.changes != "token" and not is_loopback(wanted):
+            fault = "With no token, the page cannot open itself to the network. Start the bridge with --token-file."
+            raise at_keys(rig.text, "patch", [(("web", "listen"), fault)])

@@ -7,21 +7,21 @@ from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
 from pixelbridge.bridge.service import Service
-from pixelbridge.config.schema import Web
 from pixelbridge.errors import UserError
+from pixelbridge.web.listener import Listener, open_listener
 
 _RETRY_S = 2
 _log = logging.getLogger(__name__)
 
 
 class WebHost:
-    """A server that cannot listen is tried again, and never stops the show."""
+    """A server that cannot listen is tried again, and never stops the show. Meanwhile the page stays where it is."""
 
     def __init__(self, service: Service, token: str | None) -> None:
         self.url: str | None = None
         self._service = service
         self._token = token
-        self._serving: Web | None = None
+        self._listener: Listener | None = None
         self._server = AsyncExitStack()
         self._fault: str | None = None
 
@@ -47,19 +47,19 @@ class WebHost:
 
     async def _follow_patch(self) -> None:
         wanted = self._service.bridge.rig.patch.web
-        if wanted == self._serving:
+        if wanted == (self._listener and self._listener.web):
+            self._fault = None
             return
-        await self._server.aclose()
-        self._serving = self.url = None
-        if wanted is None:
-            return
-        server = await asyncio.to_thread(importlib.import_module, "pixelbridge.web.server")
         try:
-            self.url = await self._server.enter_async_context(server.serve(self._service, wanted, self._token))
+            listener = open_listener(wanted, self._listener) if wanted else None
         except UserError as error:
             if self._fault != str(error):
                 _log.error("%s", error)
             self._fault = str(error)
-        else:
-            self._serving, self._fault = wanted, None
+            return
+        await self._server.aclose()
+        self._listener, self._fault, self.url = listener, None, None
+        if listener:
+            server = await asyncio.to_thread(importlib.import_module, "pixelbridge.web.server")
+            self.url = await self._server.enter_async_context(server.serve(self._service, listener, self._token))
             _log.info("The web page is at %s", self.url)

@@ -9,8 +9,8 @@ from typing import cast
 
 from aiohttp import web
 
-from pixelbridge.bridge.frame_path import Setup
-from pixelbridge.bridge.monitor import Json
+from pixelbridge.bridge.output_status import Json
+from pixelbridge.bridge.ports.built_rig import BuiltRig
 from pixelbridge.bridge.service import Service
 from pixelbridge.web.connection import Connection
 from pixelbridge.web.messages import Refusal, as_json
@@ -22,13 +22,13 @@ _BYTES_PER_S = 300_000  # for each watcher; a large rig is shown less often, to 
 _MOST_PIXELS = 20_000
 
 
-def pixels(setup: Setup) -> list[Json]:
+def pixels(built: BuiltRig) -> list[Json]:
     """Each output's colours in wire order, at 8 bits. Of a very large rig, every `step`th pixel."""
-    step = math.ceil(sum(plan.pixels for plan in setup.rig.outputs.values()) / _MOST_PIXELS)
+    step = math.ceil(sum(plan.pixels for plan in built.rig.outputs.values()) / _MOST_PIXELS)
     looks = []
-    for port in setup.ports.values():
-        for strip, plan in enumerate(port.outputs):
-            wire, chip = port.look(strip)[0], plan.chip
+    for port in built.ports.values():
+        for gpio, plan in zip(port.states, port.outputs, strict=True):
+            wire, chip = port.look(gpio)[0], plan.chip
             shown = bytearray(math.ceil(plan.pixels / step) * len(chip.order))
             for position in range(len(chip.order)):
                 shown[position :: len(chip.order)] = wire[position * chip.colour_bytes :: step * chip.pixel_bytes]
@@ -84,11 +84,11 @@ class LiveStream:
     async def _take_snapshots(self) -> None:
         service, status_due_s, changes = self._service, 0.0, None
         while True:
-            before, changes = changes, (service.reloads, {k: v.label for k, v in service.bridge.overrides.items()})
+            before, changes = changes, (service.reloads, service.bridge.path.overrides.looks)
             if time.monotonic() >= status_due_s or changes != before:
                 status_due_s = time.monotonic() + _STATUS_S
                 self._publish(b"status", service.status())
-            size = self._publish(b"pixels", pixels(service.bridge.engine.setup))
+            size = self._publish(b"pixels", pixels(service.bridge.path.built))
             self.snapshots += 1
             await asyncio.sleep(max(_FRAME_S, size / _BYTES_PER_S))
 

@@ -7,7 +7,8 @@ from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from pixelbridge.bridge.monitor import Json
+from pixelbridge.bridge.output_status import Json
+from pixelbridge.errors import printable
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
@@ -62,7 +63,11 @@ def _things(status: Json) -> dict[str, list[Json]]:
         "output": [each | {"output": each["name"]} for each in status["outputs"]],
         "supply": [each | {"supply": each["name"]} for each in status["supplies"]],
         "universe": universes,
-        "source": [source | {"universe": each["universe"]} for each in universes for source in each["sources"]],
+        "source": [
+            source | {"universe": each["universe"], "name": printable(source["name"])}
+            for each in universes
+            for source in each["sources"]
+        ],
     }
 
 

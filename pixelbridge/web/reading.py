@@ -10,9 +10,9 @@ from pixelbridge.bridge.service import Service
 from pixelbridge.config.schema import Patch
 from pixelbridge.encoders.chips import CHIPS
 from pixelbridge.outputs import drivers
-from pixelbridge.patch import sheet
+from pixelbridge.patch import looks, sheet
 from pixelbridge.rig.compile import Rig
-from pixelbridge.web import live_stream, looks
+from pixelbridge.web import live_stream
 from pixelbridge.web.access import Access
 from pixelbridge.web.messages import Refusal, as_json, download
 from pixelbridge.web.worker import Worker
@@ -66,7 +66,7 @@ class Reading:
         return web.json_response(self._service.status())
 
     async def pixels(self, request: web.Request) -> web.Response:
-        return web.json_response(live_stream.pixels(self._service.bridge.engine.setup))
+        return web.json_response(live_stream.pixels(self._service.bridge.path.built))
 
     async def options(self, request: web.Request) -> web.Response:
         body = await self._worker.run(lambda: _options(self._access.changes))

@@ -4,53 +4,19 @@ import ctypes
 import signal
 import threading
 import time
-from contextlib import closing, contextmanager
 
 import pytest
 
-from pixelbridge.bridge.live import Bridge, Override
 from pixelbridge.bridge.merge import _survey
-from pixelbridge.virtual.strips import Strips
+from pixelbridge.bridge.ports import port_thread
+from pixelbridge.patch.looks import Look
+from tests.bridge.watched import Gate, watched
+from tests.support.changing import change
 from tests.support.datasheets import decode
 from tests.support.packets import artdmx, pattern, sacn
-from tests.support.patches import output, patch_text, rig_of
-from tests.support.process import RunningBridge, own_loopback_address, send_to, wait_until
+from tests.support.patches import output, patch_text
+from tests.support.process import RunningBridge, send_to, wait_until
 from tests.support.vcd import read_vcd
-
-
-class Watched:
-    """A bridge in this process, and all that its strips have latched."""
-
-    def __init__(self, rig):
-        self.address = own_loopback_address()
-        self.looks, self.chains, self._strips = {}, {}, {}
-        self.first_latch_ns = {}
-        self._lock = threading.Lock()
-        self.bridge = Bridge(rig, simulate=True, address=self.address, watcher=self._on_buffer)
-
-    def _on_buffer(self, plan, start_ns, buffer):
-        with self._lock:
-            if self._strips.get(plan.driver, (None,))[0] != plan:
-                self._strips[plan.driver] = plan, Strips([plan], self._on_latch)
-            self._strips[plan.driver][1].add(plan, start_ns, buffer)
-            self._strips[plan.driver][1].advance(start_ns + plan.frame_ns)
-
-    def _on_latch(self, name, chain, time_ns):
-        self.first_latch_ns.setdefault((name, chain.pixels[0], chain.constant[0]), time_ns)
-        self.chains[name] = chain
-        looks = self.looks.setdefault(name, [])
-        if chain.frames and chain.pixels not in looks[-1:]:
-            looks.append(chain.pixels)
-
-    def wait_for(self, name, pixels):
-        wait_until(lambda: self.bridge.watch() or self.looks.get(name, [])[-1:] == [pixels], f"{name} to show {pixels}")
-
-
-@contextmanager
-def watched(*outputs, **tables):
-    stage = Watched(rig_of(*outputs, **tables))
-    with closing(stage.bridge):
-        yield stage
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
@@ -73,14 +39,14 @@ def test_run_records_both_protocols_and_exits_0(tmp_path, how):
 def test_frames_flow_while_python_holds_the_gil():
     with watched(output(pixels=1)) as stage:
         stage.wait_for("strip", [(0, 0, 0)])
-        port = stage.bridge.engine.setup.ports["pwm"]
+        port = stage.bridge.path.built.ports["pwm"]
         send = f"printf '{''.join(f'{chr(92)}x{byte:02x}' for byte in artdmx(1, [7, 8, 9]))}'"
         script = f"exec 3>/dev/udp/{stage.address}/6454; sleep 0.2; {send} >&3; sleep 1.5"
         frames = port.frames
         # A call through PyDLL keeps the GIL until it returns, and the next line runs before any other thread's.
         ctypes.PyDLL(None).system(f'bash -c "{script}"'.encode())
         assert port.frames >= frames + 2
-        assert port.look(0)[0] == bytes([7, 8, 9])
+        assert port.look(18)[0] == bytes([7, 8, 9])
 
 
 @pytest.mark.parametrize(
@@ -93,9 +59,8 @@ def test_100_reloads_under_traffic_lose_no_frame_on_an_unchanged_output(board, s
 
     with watched(*outputs(0), board=board) as stage:
         stage.wait_for("steady", [(0, 0, 0)] * 2)
-        rigs = [rig_of(*outputs(turn), board=board) for turn in range(6)]
         for turn in range(1, 101):
-            reload = threading.Thread(target=stage.bridge.reload, args=[rigs[turn % 6]])
+            reload = threading.Thread(target=change, args=[stage.bridge, *outputs(turn)])
             reload.start()
             time.sleep(turn % 10 / 2000)  # so that the frame meets a different part of the reload each time
             send_to(stage.address, sacn(1, [turn] * 3, turn), sacn(2, [turn] * 3, turn))
@@ -110,7 +75,7 @@ def test_a_reload_keeps_the_look_with_no_new_packet_and_applies_the_change():
     with watched(output(chip="tm1814", pixels=1)) as stage:
         send_to(stage.address, artdmx(1, [200, 100, 50, 20, 1, 2, 3, 4]))
         stage.wait_for("strip", [(200, 100, 50, 20)])
-        stage.bridge.reload(rig_of(output(chip="tm1814", pixels=2, current_ma=10)))
+        change(stage.bridge, output(chip="tm1814", pixels=2, current_ma=10))
         stage.wait_for("strip", [(200, 100, 50, 20), (1, 2, 3, 4)])
 
     assert len(stage.looks["strip"]) == 3
@@ -122,7 +87,7 @@ def test_pixels_that_a_reload_leaves_behind_go_dark():
     with watched(kept, output(name="gone", gpio=10, pixels=1)) as stage:
         send_to(stage.address, artdmx(1, [9, 9, 9]))
         stage.wait_for("gone", [(9, 9, 9)])
-        stage.bridge.reload(rig_of(kept))
+        change(stage.bridge, kept)
         stage.wait_for("kept", [(9, 9, 9)])
 
     assert stage.looks["gone"][-1] == [(0, 0, 0)]
@@ -139,7 +104,7 @@ def test_a_reload_dims_a_supplys_other_outputs_before_it_lights_constant_chips()
     with watched(*outputs, **supply) as stage:
         send_to(stage.address, artdmx(1, [255] * 3))
         stage.wait_for("wash", [(10, 10, 10)] * 800)
-        stage.bridge.reload(rig_of(*tables("constant")[0], **supply))
+        change(stage.bridge, *tables("constant")[0], **supply)
         stage.wait_for("wash", [(7, 7, 7)] * 800)
         wait_until(lambda: stage.bridge.watch() or stage.chains["held"].constant[0])
 
@@ -149,21 +114,21 @@ def test_a_reload_dims_a_supplys_other_outputs_before_it_lights_constant_chips()
 def test_an_override_outlives_a_reload_and_keeps_to_the_limit():
     with watched(output(pixels=1)) as stage:
         send_to(stage.address, artdmx(1, [1, 2, 3]))
-        stage.bridge.set_override("strip", Override("white", b"\xff" * 3))
+        stage.bridge.path.overrides.set(stage.bridge.path.built, 18, Look("white"), 0)
         stage.wait_for("strip", [(255, 255, 255)])
-        stage.bridge.reload(rig_of(output(pixels=1, max_current_a=0.03)))
+        change(stage.bridge, output(pixels=1, max_current_a=0.03))
         stage.wait_for("strip", [(127, 127, 127)])
-        stage.bridge.set_override("strip", None)
+        stage.bridge.path.overrides.set(stage.bridge.path.built, 18, None, 0)
         stage.wait_for("strip", [(1, 2, 3)])
 
 
 def test_a_reload_can_add_and_drop_a_protocol():
     with watched(output(pixels=1), input={"protocols": ["artnet"]}) as stage:
-        stage.bridge.reload(rig_of(output(pixels=1), input={"protocols": ["sacn"]}))
+        change(stage.bridge, output(pixels=1), input={"protocols": ["sacn"]})
         send_to(stage.address, artdmx(1, [9, 9, 9]), sacn(1, [1, 2, 3]))
         stage.wait_for("strip", [(1, 2, 3)])
 
-        assert _survey.counters(stage.bridge.engine.receiver).received == 1
+        assert _survey.counters(stage.bridge.path.receiver).received == 1
 
 
 def test_sighup_refuses_a_bad_patch_and_tm1814_plays_on(tmp_path):
@@ -184,3 +149,42 @@ def test_sighup_refuses_a_bad_patch_and_tm1814_plays_on(tmp_path):
         "1b1b1b1be4e4e4e404010203",
         "00000000ffffffff04010203",
     ]
+
+
+def two_ports(pixels=1, order="rgb"):
+    return output(name="slow", pixels=pixels, order=order), output(name="well", gpio=10, universe=2, order=order)
+
+
+def test_a_change_is_not_over_until_every_thread_has_left_the_old_patch(monkeypatch):
+    gate = Gate(monkeypatch, "pwm")
+    monkeypatch.setattr(port_thread, "_RUNNING_PATIENCE_NS", 600 * 10**9)
+    with watched(*two_ports()) as stage:
+        changing = threading.Thread(target=change, args=[stage.bridge, *two_ports(order="grb")])
+        with gate.shut():
+            old = stage.bridge.path.built
+            changing.start()
+            wait_until(lambda: stage.bridge.path.built is not old)
+            changing.join(0.3)
+            assert changing.is_alive()
+        changing.join()
+        assert all(thread.is_playing for thread in stage.bridge.threads.in_use)
+
+
+@pytest.mark.parametrize(
+    "after",
+    [two_ports(2, "grb"), two_ports(500, "grb"), two_ports(1, "grb"), two_ports(2, "grb")[1:]],
+    ids=["same device", "reopened", "shortened", "removed"],
+)
+def test_a_stuck_device_holds_up_neither_a_change_nor_the_other_ports(monkeypatch, caplog, after):
+    gate = Gate(monkeypatch, "pwm")
+    monkeypatch.setattr(port_thread, "_RUNNING_PATIENCE_NS", 800_000_000)
+    with watched(*two_ports(2)) as stage:
+        with gate.shut():
+            change(stage.bridge, *after)
+            send_to(stage.address, sacn(1, [7, 8, 9] * 170), sacn(2, [1, 2, 3] * 3))
+            stage.wait_for("well", [(1, 2, 3)] * 3)
+            assert stage.chains["well"].chip.order == "grb"
+            assert ("The pwm device does not answer" in caplog.text) == (len(after) == 2)
+        if len(after) == 2:  # once the device answers, its strip plays the new patch
+            wait_until(lambda: stage.bridge.threads.retry() or stage.bridge.threads.by_driver["pwm"].is_playing)
+            wait_until(lambda: stage.bridge.path.built.port_of[18].look(18)[0][:3] == bytes([8, 7, 9]))

@@ -42,13 +42,10 @@ def test_constant_mode_spares_dark_chips():
 
 def test_a_blackout_turns_constant_mode_off_for_as_long_as_it_lasts():
     stage = Stage(output({"universe": 1, "pixels": 1, "mode": "constant"}, chip="tm1903"))
-    port = stage.engine.setup.ports["pwm"]
-    port.set_override(0, b"", blackout=True)
-    stage.wait(5)
+    stage.override("blackout")
     assert stage.chains["strip"].constant == [False]
 
-    port.set_override(0, None)
-    stage.wait(5)
+    stage.override(None)
     assert stage.chains["strip"].constant == [True]
 
 
@@ -57,13 +54,13 @@ def test_a_blackout_turns_constant_mode_off_for_as_long_as_it_lasts():
 def test_tm1903_gets_currents_at_least_once_a_second(board, driver, pixels, console_ms):
     stage = Stage(output(chip="tm1903", pixels=pixels, driver=driver), board=board)
     starts_ns = []
-    state = stage.engine.setup.ports[driver].states[0]
+    currents = stage.path.built.ports[driver].states[18].currents
     while stage.now_ns < 2500 * MS:
         if console_ms:
             stage.send(*(artdmx(universe, [len(stage.sent) % 250] * 3) for universe in stage.rig.universes))
         stage.wait(console_ms or 100)
         stage.sent.clear()
-        starts_ns.append(state.current_sent_ns)
+        starts_ns.append(currents.sent_ns)
 
     assert max(after - before for before, after in pairwise([*starts_ns, stage.now_ns])) <= 1000 * MS
     assert stage.chains["strip"].current_frames >= len(set(starts_ns)) - 1 >= 2
@@ -86,18 +83,17 @@ def test_no_mix_of_options_makes_a_tm1903_colour_start_with_ff(strip, dither, li
     stage = Stage({**strip, "dither": dither, **({"max_current_a": limit} if limit else {})}, warm_up_ms=15)
     stage.show(*(artdmx(universe, [255] * 512) for universe in stage.rig.universes))
 
-    commands, *colours = frames_on(stage)
-    assert commands.data == bytes.fromhex("ff5294") * stage.rig.outputs["strip"].pixels
-    assert all(0xFF not in frame.data[::3] for frame in colours)
+    pixels = stage.rig.outputs["strip"].pixels
+    commands = [bytes.fromhex(word) * pixels for word in (["ff0000", "ff5294"] if limit else ["ff5294"])]
+    assert [frame.data for frame in frames_on(stage) if 0xFF in frame.data[::3]] == commands
 
 
 def test_tm1903_clamps_an_override_and_a_loss_colour_too():
     stage = Stage(output(chip="tm1903", pixels=1, order="grb", on_loss="#ffffff"))
     assert frames_on(stage)[-1].data.hex() == "feffff"
 
-    stage.engine.setup.ports["pwm"].set_override(0, b"\xff\xff\x01")
-    stage.wait(5)
-    assert frames_on(stage)[-1].data.hex() == "feff01"
+    stage.override("green")
+    assert frames_on(stage)[-1].data.hex() == "fe0000"
 
 
 def test_tm1903_fixed_gets_no_command_and_no_clamp():

@@ -8,20 +8,11 @@ from hypothesis import strategies as st
 
 from pixelbridge.rig.report import describe
 from tests.patch import strategies
+from tests.support.draws import ROUNDING, draw_a
 from tests.support.packets import artdmx
 from tests.support.patches import output, rig_of
 from tests.support.stage import Stage
 from tests.support.wires import frames_on
-
-ROUNDING = 1e-9
-
-
-def draw_a(latch, unprogrammed_ma=20):
-    total_ma = 0
-    for pixel, currents, constant in zip(latch.pixels, latch.currents_ma, latch.constant, strict=True):
-        for level, ma in zip(pixel, currents or [unprogrammed_ma] * len(pixel), strict=True):
-            total_ma += ma * (1 if constant else level / 255)
-    return total_ma / 1000
 
 
 def totals_a(stage):
@@ -126,7 +117,7 @@ def test_the_estimate_needs_no_limit(keys, slots, draw_ma, worst_ma):
     stage = Stage(output(pixels=2, **keys))
     stage.show(artdmx(1, slots * 2))
 
-    assert stage.engine.setup.ports["pwm"].look(0)[1:] == (1000 * draw_ma, False)
+    assert stage.path.built.ports["pwm"].look(18)[1:] == (1000 * draw_ma, False)
     assert describe(rig_of(output(pixels=2, **keys)))["outputs"][0]["worst_case_current_a"] == worst_ma / 1000
 
 

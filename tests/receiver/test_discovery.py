@@ -24,10 +24,10 @@ class Node:
 
     def __init__(self, stage):
         self.stage = stage
-        self.discovery = Discovery(stage.engine.receiver, lambda: stage.rig, lambda interface: MAC)
+        self.discovery = Discovery(stage.receiver, lambda: stage.rig, lambda interface: MAC)
 
     def hear(self, packet, poller=1):
-        receiver = self.stage.engine.receiver
+        receiver = self.stage.receiver
         receiver.feed(Protocol.ARTNET, packet, 0x0A000000 + poller, self.stage.now_ns)
         for event in _survey.take_events(receiver):
             assert event.kind in (EventKind.POLL, EventKind.ADDRESS)

@@ -14,7 +14,7 @@ from pixelbridge.bridge.packets.protocols import Protocol
 from tests.receiver.scene import stage_of
 from tests.support.packets import artdmx, artpoll, sacn, sacn_sync
 
-receiver = stage_of(range(1, 17)).engine.receiver
+receiver = stage_of(range(1, 17)).receiver
 for lap in range(4):
     for n in range(lap * 10_000, (lap + 1) * 10_000):
         levels = sacn(n % 63999 + 1 if n % 2 else n // 2 % 16 + 1, bytes(512), cid=n // 4, priority=n % 201, sync=7)

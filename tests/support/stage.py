@@ -6,6 +6,7 @@ from collections import defaultdict, namedtuple
 from pixelbridge.bridge.merge import _survey
 from pixelbridge.bridge.packets.protocols import Protocol
 from pixelbridge.bridge.replay import Replay
+from pixelbridge.patch.looks import Look
 from pixelbridge.virtual.strips import Strips
 from tests.support.packets import port_of
 from tests.support.patches import rig_of
@@ -23,7 +24,8 @@ class Stage:
         self.strips = Strips(self.rig.ports, self._on_latch)
         self.chains = self.strips.chains
         self.replay = Replay(self.rig, self._on_buffer)
-        self.engine = self.replay.engine
+        self.path = self.replay.path
+        self.receiver = self.path.receiver
         self.wait(warm_up_ms)
 
     def _on_latch(self, name, chain, time_ns):
@@ -52,6 +54,12 @@ class Stage:
         self.wait(ms)
         return self.pixels(name)
 
+    def override(self, pattern, name="strip", seconds=0.1, **keys):
+        """Shows a test pattern, or with None gives control back. Returns the strip's pixels."""
+        built = self.path.built
+        self.path.overrides.set(built, built.gpio_of[name], pattern and Look(pattern, **keys), seconds)
+        return self.show(name=name)
+
     def pixels(self, name="strip"):
         return self.chains[name].pixels
 
@@ -68,11 +76,11 @@ class Stage:
 
     @property
     def counters(self):
-        return _survey.counters(self.engine.receiver)
+        return _survey.counters(self.receiver)
 
     @property
     def universes(self):
-        return {each.number: each for each in _survey.universes(self.engine.receiver, self.now_ns)}
+        return {each.number: each for each in _survey.universes(self.receiver, self.now_ns)}
 
     @property
     def violations(self):

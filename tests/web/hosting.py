@@ -52,7 +52,7 @@ class Site:
     def __init__(self, path, token=None):
         self.path, self.token, self.address = path, token, own_loopback_address()
         file = PatchFile(path, BOARDS["pi4"])
-        self.bridge = Bridge(file.load_at_start(), simulate=True, address=self.address)
+        self.bridge = file.start(lambda rig: Bridge(rig, simulate=True, address=self.address))
         ready = Future()
         self._thread = threading.Thread(target=asyncio.run, args=[self._serve(file, ready)], daemon=True)
         self._thread.start()
@@ -103,8 +103,8 @@ class Site:
         send_to(self.address, *packets)
 
     def wire(self, name="strip"):
-        port, strip = self.bridge.engine.setup.find(name)
-        return port.look(strip)[0]
+        built = self.bridge.path.built
+        return built.port_of[built.gpio_of[name]].look(built.gpio_of[name])[0]
 
     def wait_for_wire(self, colours, name="strip"):
         wait_until(lambda: self.wire(name) == bytes(colours), f"{list(colours)} on {name}")

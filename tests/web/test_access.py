@@ -28,7 +28,7 @@ def statuses(site, headers):
 
 
 def untouched(site):
-    return (site.path.read_text(), site.bridge.overrides, site.service.reloads) == (web_patch(), {}, 0)
+    return (site.path.read_text(), site.bridge.path.overrides.looks, site.service.reloads) == (web_patch(), {}, 0)
 
 
 def test_every_change_needs_the_token(host):

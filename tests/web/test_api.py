@@ -14,6 +14,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from pixelbridge.config.schema import Web
 from pixelbridge.errors import UserError
 from pixelbridge.web import app, live_stream, metrics
+from pixelbridge.web.listener import open_listener
 from tests.support.packets import artdmx, sacn
 from tests.support.patches import output, patch_text
 from tests.support.process import wait_until
@@ -154,11 +155,9 @@ def test_removing_the_page_gives_control_back(host):
     site = host()
     site.show("blackout")
     assert site.save(patch_text(output())).status == 200
-    wait_until(lambda: not site.bridge.overrides)
+    wait_until(lambda: not site.bridge.path.overrides.looks)
 
 
 def test_a_port_in_use_is_named_with_its_mend():
-    from pixelbridge.web.server import _listen
-
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(UserError, match=r"in use\. Under \[web\]"):
-        _listen(Web(listen=f"127.0.0.1:{taken.getsockname()[1]}"))
+        open_listener(Web(listen=f"127.0.0.1:{taken.getsockname()[1]}"), None)

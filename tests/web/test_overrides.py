@@ -1,49 +1,11 @@
-"""Test patterns, identify, blackout and the aids."""
+"""Taking outputs for a test over HTTP, and giving them back."""
 
 import pytest
 
-from pixelbridge.web.looks import Look, paint
 from tests.support.packets import artdmx
-from tests.support.patches import output, pixels_of, rig_of
+from tests.support.patches import output
 from tests.support.process import wait_until
 from tests.web.hosting import web_patch
-
-LIT, UNLIT = 0.1, 0.5  # moments in a blink
-
-
-def painted(strip, pattern, seconds=LIT, level=1.0, **keys):
-    plan = rig_of(strip).outputs["strip"]
-    return pixels_of(paint(Look(pattern=pattern, level=level, **keys), plan, seconds), plan.chip.pixel_bytes)
-
-
-def test_a_pattern_keeps_to_order_brightness_and_dark_chips():
-    segments = {"universe": 1, "pixels": 1, "skip": 1}, {"map": [-1, 0], "brightness": 0.2}
-    assert painted(output(*segments, order="grb"), "red") == [(0, 0, 0), (0, 255, 0), (0, 0, 0), (0, 51, 0)]
-
-
-def test_a_pattern_follows_the_geometry():
-    plain = painted(output(pixels=6), "rainbow")
-    snaked = painted(output({"universe": 1, "pixels": 6, "row_length": 3, "snake": True}), "rainbow")
-    assert len(set(plain)) == 6
-    assert snaked == [plain[pixel] for pixel in (0, 1, 2, 5, 4, 3)]
-
-
-def test_a_16_bit_chip_gets_both_bytes():
-    assert painted(output(chip="ucs8904", pixels=1), "green", level=0.25) == [(0, 0, 0x40, 0, 0, 0, 0, 0)]
-    assert painted(output(chip="ucs8903", pixels=1), "order", position=3) == [(0, 0, 0, 0, 255, 255)]
-
-
-def test_identify_blinks():
-    assert [painted(output(pixels=1), "identify", at) for at in (LIT, UNLIT)] == [[(255, 255, 255)], [(0, 0, 0)]]
-
-
-def test_the_order_aid_ignores_the_patched_order_but_not_its_brightness():
-    assert painted(output(chip="tm1814", pixels=2, brightness=0.4), "order", position=1) == [(102, 0, 0, 0)] * 2
-
-
-def test_the_length_aid_blinks_one_pixel_after_dim_ones():
-    assert painted(output(pixels=9), "length", position=3) == [(24, 24, 24)] * 2 + [(255, 255, 255)]
-    assert painted(output(pixels=9), "length", UNLIT, position=3)[2] == (0, 0, 0)
 
 
 def test_one_output_is_taken_and_given_back(host):
@@ -95,5 +57,23 @@ def test_the_current_limit_holds_under_a_pattern(host):
 def test_a_bad_request_takes_nothing_from_the_console(host, body, status, words):
     site = host()
     reply = site.ask("PUT", "/api/override", body)
-    assert (reply.status, site.bridge.overrides) == (status, {})
+    assert (reply.status, site.bridge.path.overrides.looks) == (status, {})
     assert words in reply.json["error"]
+
+
+def test_a_blackout_stays_with_its_pin_when_names_change_or_swap(host):
+    site = host(web_patch(output(name="a", pixels=1), output(name="b", gpio=13, pixels=1)))
+    site.send(artdmx(1, [1, 2, 3, 4]))
+    site.show("blackout", output="a")
+    site.save(web_patch(output(name="b", pixels=1), output(name="a", gpio=13, pixels=1)))
+    site.wait_for_wire([1, 2, 3], "a")
+    site.wait_for_wire([0, 0, 0], "b")
+    assert [each["override"] for each in site.get("/api/status")["outputs"]] == ["blackout", None]
+
+
+@pytest.mark.parametrize(("asked", "added"), [({}, "blackout"), ({"output": "strip"}, None)])
+def test_only_a_look_for_all_outputs_covers_one_added_later(host, asked, added):
+    site = host()
+    site.show("blackout", **asked)
+    site.save(web_patch(output(), output(name="new", gpio=13)))
+    assert [each["override"] for each in site.get("/api/status")["outputs"]] == ["blackout", added]

@@ -43,7 +43,7 @@ def test_every_view_fits_keeps_markup_as_text_and_marks_an_override(host, visit,
     assert (page.locator("b, img[src=x]").count(), page.evaluate("window.ran")) == (0, None)
     press(page, "Give back control")
     expect(page.locator("#override")).to_be_hidden()
-    assert site.bridge.overrides == {}
+    assert site.bridge.path.overrides.looks == {}
 
 
 def test_patterns_on_one_output_and_blackout_on_all(host, visit, expect):

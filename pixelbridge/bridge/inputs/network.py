@@ -10,7 +10,7 @@ from pixelbridge.bridge.inputs.multicast import LinkWatch, Memberships
 from pixelbridge.bridge.inputs.sockets import Sockets
 from pixelbridge.bridge.merge._receiver import Receiver
 from pixelbridge.bridge.packets.protocols import Protocol
-from pixelbridge.bridge.threads import start_frame_thread
+from pixelbridge.bridge.threads import start_thread, take_priority
 from pixelbridge.rig.compile import Rig
 from pixelbridge.rig.needs import RECEIVER_PRIORITY
 
@@ -46,12 +46,16 @@ class Network:
     def switch(self, rig: Rig) -> None:
         self._rig = rig
         self.refresh()
-        if self._listening != _protocols(rig):
+        protocols = _protocols(rig)
+        if self._listening != protocols:
             self._stop_thread()  # meanwhile the kernel keeps what arrives
-            self._listening = _protocols(rig)
-            self.sockets.keep_only(self._listening)
-            self.listener.set_sockets({protocol: sock.fileno() for protocol, sock in self.sockets.by_protocol.items()})
-            self._thread = start_frame_thread("receiver", RECEIVER_PRIORITY, self.listener.run)
+            self.listener.set_sockets({each: self.sockets.by_protocol[each].fileno() for each in sorted(protocols)})
+            self._thread = start_thread("receiver", self._receive)
+            self._listening = protocols
+        self.close_unused()
+
+    def close_unused(self) -> None:
+        self.sockets.keep_only(self._listening)
 
     def on_link_change(self) -> None:
         self._memberships.forget(self.links.removed())
@@ -98,11 +102,15 @@ class Network:
                 "without sync. Give the console one sync address for all its universes."
             )
 
+    def _receive(self) -> None:
+        take_priority(RECEIVER_PRIORITY)
+        self.listener.run()
+
     def _stop_thread(self) -> None:
         if self._thread:
             self.listener.stop()
             self._thread.join()
-            self._thread = None
+            self._thread, self._listening = None, set()
 
     def close(self) -> None:
         self._stop_thread()

@@ -84,13 +84,21 @@ cdef unsigned unfinished(Roster roster, const Wiring *wirings) noexcept nogil:
     return feeds
 
 
+cdef bint is_wired(Roster roster, const Intake *intake) noexcept nogil:
+    cdef int place
+    for place in range(MAX_FEEDS):
+        if roster.framer.intakes[place] == intake:
+            return True
+    return False
+
+
 cdef void rewire(Roster roster, const Wiring *wirings, bint ltp) noexcept nogil:
     cdef int place, index
     cdef unsigned new_feeds = 0
     cdef Universe *universe
     roster.framer.close_rounds(unfinished(roster, wirings), ~0ULL)
     for place in range(MAX_FEEDS):
-        if wirings[place].intake and not wirings[place].intake.feed:
+        if wirings[place].intake and not is_wired(roster, wirings[place].intake):
             wirings[place].intake.feed = wirings[place].feed
             new_feeds |= 1U << place
 

@@ -36,7 +36,6 @@ cdef class Feed:
     cdef bint fresh
     cdef sem_t bell
 
-    cdef int allot(self, Snapshot *snapshot, list memory) except -1
     cdef void publish(self, unsigned feed_bit) noexcept nogil
     cdef bint take(self, Snapshot *snapshot, bint even_if_stale) noexcept nogil
     cdef void ring(self) noexcept nogil

@@ -1,13 +1,13 @@
 """The mailbox between the receiver and one port. It holds the newest whole frame only, so nothing queues."""
 
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 from posix.time cimport CLOCK_MONOTONIC, timespec
 
 from pixelbridge._limits cimport SLOTS
-from pixelbridge._native cimport NEVER, as_timespec, init_lock, lock, reserve, unlock
+from pixelbridge._native cimport as_timespec, init_lock, lock, reserve, unlock
 from pixelbridge.bridge.merge._state cimport Universe
-from pixelbridge.patch._tables cimport SPARE_BYTES, Snapshot
+from pixelbridge.patch._tables cimport Snapshot, allot_snapshot
 
 
 cdef extern from "<semaphore.h>" nogil:
@@ -23,7 +23,7 @@ cdef class Feed:
         self.universes = tuple(universes)
         self.count = self.intake.count = len(self.universes)
         self.intake.members = <Universe **>reserve(self.memory, self.count * sizeof(Universe *))
-        self.allot(&self.latest, self.memory)
+        allot_snapshot(&self.latest, self.count, self.memory)
         init_lock(&self.mutex)
         sem_init(&self.bell, 0, 0)
 
@@ -31,13 +31,6 @@ cdef class Feed:
     def pages(self):
         """Each universe's page in a snapshot."""
         return {universe: index + 1 for index, universe in enumerate(self.universes)}
-
-    cdef int allot(self, Snapshot *snapshot, list memory) except -1:
-        snapshot.slots = <uint8_t *>reserve(memory, (self.count + 1) * SLOTS + SPARE_BYTES)
-        snapshot.lost_ns = <int64_t *>reserve(memory, (self.count + 1) * sizeof(int64_t))
-        for page in range(self.count + 1):
-            snapshot.lost_ns[page] = -NEVER
-        return 0
 
     cdef void publish(self, unsigned feed_bit) noexcept nogil:
         # Takes in, at one stroke, every universe that is marked for this feed.

@@ -11,14 +11,10 @@ go to the port together, as soon as one of these holds:
 
 from libc.stdint cimport int64_t, uint64_t
 
-from pixelbridge._native cimport MS, NEVER
+from pixelbridge._native cimport MS, NEVER, lowest_bit
 from pixelbridge.bridge.merge._feed cimport Feed, Round
 from pixelbridge.bridge.merge._merge cimport commit
 from pixelbridge.bridge.merge._state cimport ARRIVED, Sender, Source, Universe
-
-
-cdef extern from * nogil:
-    int lowest_bit "__builtin_ctzll"(uint64_t)
 
 # Just over the longest time at which a console repeats a universe that is not changing.
 cdef int64_t LATELY_NS = 4100 * MS

@@ -1,13 +1,15 @@
 """Decides when a port sends, and makes each frame. Like the receiver, it does no I/O and reads no clock."""
 
 from libc.stdint cimport int64_t, uint8_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
 from pixelbridge._native cimport MS, NEVER, address_of, init_lock, lock, unlock
 from pixelbridge.bridge.merge._feed cimport Feed
-from pixelbridge.bridge.ports._strip_state cimport StripState
+from pixelbridge.bridge.ports._override cimport Override
+from pixelbridge.bridge.ports._strip_state cimport BLACKOUT, CONSOLE, DIMMED, NO_ROOM, OVERRIDE, Showing, StripState
 from pixelbridge.bridge.ports._tap cimport Tap
 from pixelbridge.outputs._device cimport Device
+from pixelbridge.patch._tables cimport allot_snapshot
 
 cdef int64_t REFRESH_NS = 500 * MS  # with nothing new, so that a strip plugged in late gets the look
 cdef int64_t SUPPLY_POLL_NS = 10 * MS  # how soon it sees that another port needs, or has freed, current
@@ -19,17 +21,17 @@ cdef class Port:
         init_lock(&self.mutex)
         self.plan = plan
         self.outputs = tuple(outputs)
-        self.states = tuple(states)
+        self.states = {strip.gpio: state for strip, state in zip(plan.strips, states, strict=True)}
         self.feed = feed
         self.tap = tap
         self.encoder = plan.encoder.build()
         self.strip_count = len(self.states)
-        for index, state in enumerate(self.states):
+        for index, state in enumerate(self.states.values()):
             self.strips[index] = <void *>state
         self.shares_supply = any([output.power.supply for output in self.outputs])
         self.frame_ns, self.latch_ns, self.lead_ns = plan.frame_ns, plan.latch_ns, plan.lead_ns
         self.refresh_ns = min(plan.keep_alive_ns or REFRESH_NS, REFRESH_NS)
-        feed.allot(&self.snapshot, self.memory)
+        allot_snapshot(&self.snapshot, feed.count, self.memory)
         self.starts_black = starts_black
         self.started_ns = self.taken_ns = -NEVER
 
@@ -41,54 +43,76 @@ cdef class Port:
         return max(device.ready_ns, self.wake_ns(self.due_ns(now_ns), now_ns), now_ns + 1)
 
     def restart(self):
-        """Readies it for a newly opened device. Only while no thread runs it."""
-        self.primed = self.encoded = 0
-        self.started_ns = -NEVER
+        """Readies it for a simulated device that another port has used, or none."""
+        self.start_over()
 
-    def forget_currents(self):
-        """Makes a current frame go first, for strips that may have lost power. Only while no thread runs it."""
-        cdef StripState state
-        for state in self.states:
-            state.current_sent_ns = -NEVER
-            state.owes_colours = False
-            state.stale = True
-
-    def set_override(self, int strip, colours, bint blackout=False):
-        """Shows these bytes, in wire order, in place of the console's; None goes back to the console.
-
-        Power limits and chip rules still hold. A blackout also turns constant mode off.
-        """
-        cdef StripState state = self.states[strip]
-        cdef bint overridden = colours is not None
-        padded = bytes(colours or b"")[:state.size].ljust(state.size, b"\0")
-        cdef const uint8_t *source = <uint8_t *>address_of(padded)
+    def set_override(self, int gpio, Override override, universes):
+        """Has a strip show these universes' slots in place of the console's. Power limits and chip rules still hold."""
+        cdef StripState state = self.states[gpio]
+        slots = override.lay_out(universes)
+        cdef const uint8_t *source = <uint8_t *>address_of(slots)
         with nogil:
             lock(&self.mutex)
-            memcpy(state.override, source, state.size)
-            if not overridden:
-                memset(state.colours, 0, state.size)  # the renderer never writes skipped chips
-            state.overridden = overridden
-            state.blacked_out = blackout
-            state.stale = True
+            memcpy(override.snapshot.slots, source, override.size)
+            state.show(OVERRIDE, <void *>override)
             unlock(&self.mutex)
             self.feed.ring()
+        state.kept_override = override
 
-    def look(self, int strip):
-        """The colours last sent, in wire order; their dimmable draw in microamps; whether a limit dimmed them."""
-        cdef StripState state = self.states[strip]
+    def set_blackout(self, int gpio, bint is_on):
+        """Ends any override, and leaves the strip dark or with the console."""
+        cdef StripState state = self.states[gpio]
+        cdef Showing showing = BLACKOUT if is_on else CONSOLE
+        with nogil:
+            lock(&self.mutex)
+            state.show(showing, NULL)
+            unlock(&self.mutex)
+            self.feed.ring()
+        state.kept_override = None
+
+    def dark_ns(self, int gpio):
+        """When a blackout has latched on the strip. Later than any time until it has been sent."""
+        cdef StripState state = self.states[gpio]
+        cdef int64_t dark_ns
+        with nogil:
+            lock(&self.mutex)
+            dark_ns = state.dark_ns
+            unlock(&self.mutex)
+        return dark_ns
+
+    def look(self, int gpio):
+        """The colours last sent, in wire order; the strip's draw in microamps; whether a limit dimmed it."""
+        cdef StripState state = self.states[gpio]
         colours = bytearray(state.size)
         cdef uint8_t *copy = <uint8_t *>address_of(colours)
         cdef bint dimmed
         with nogil:
             lock(&self.mutex)
             memcpy(copy, state.colours, state.size)
-            trim = state.programmed
-            dimmed = state.granted_ua < state.demand_ua
+            trim = state.in_chips
+            dimmed = state.power == DIMMED or state.power == NO_ROOM
             unlock(&self.mutex)
-        return bytes(colours), state.meter.draw_ua(copy, &trim), dimmed
+        return bytes(colours), state.fixed_ua + state.meter.draw_ua(copy, &trim), dimmed
+
+    def note_device_fault(self):
+        """Stops other strips on a supply from waiting for these, whose device has failed or is stuck."""
+        cdef StripState state
+        for gpio, state in self.states.items():
+            state.budget.stop_waiting_for(gpio)
+
+    def forget_currents(self):
+        """Makes a current frame go first, for strips that may have lost power. Only while no thread runs it."""
+        for state in self.states.values():
+            if state.currents is not None:
+                state.currents.forget()
+
+    cdef void start_over(self) noexcept nogil:
+        # The device's buffers, the feed and the chips may all have been another port's.
+        self.primed = self.encoded = 0
+        self.has_begun = False
 
     cdef int64_t due_ns(self, int64_t now_ns) noexcept nogil:
-        if self.feed.fresh or not self.has_snapshot:
+        if self.feed.fresh or not self.has_begun:
             return now_ns
         cdef int64_t due_ns = self.started_ns + self.refresh_ns
         cdef int index
@@ -102,7 +126,7 @@ cdef class Port:
         return min(due_ns, now_ns + SUPPLY_POLL_NS) if self.shares_supply else due_ns
 
     cdef void compose(self, Device device, int64_t now_ns) noexcept nogil:
-        cdef bint fresh = not self.starts_black and self.feed.take(&self.snapshot, not self.has_snapshot)
+        cdef bint fresh = not self.starts_black and self.feed.take(&self.snapshot, not self.has_begun)
         cdef bint changed = False, all_coloured = True
         cdef unsigned buffer_bit = 1U << device.next_buffer
         cdef int index
@@ -110,6 +134,8 @@ cdef class Port:
             self.console_interval_ns = now_ns - self.taken_ns
             self.taken_ns = now_ns
         lock(&self.mutex)
+        for index in range(0 if self.has_begun else self.strip_count):
+            (<StripState>self.strips[index]).begin()
         for index in range(self.strip_count):
             (<StripState>self.strips[index]).draft(&self.snapshot, fresh, now_ns)
         for index in range(self.strip_count if self.shares_supply else 0):
@@ -118,7 +144,7 @@ cdef class Port:
             changed |= (<StripState>self.strips[index]).finish(self.encoder.frames[index], now_ns)
             all_coloured &= not (<StripState>self.strips[index]).stale
         unlock(&self.mutex)
-        self.has_snapshot = True
+        self.has_begun = True
         self.starts_black &= not all_coloured
 
         if changed:
@@ -139,5 +165,7 @@ cdef class Port:
         device.occupy(start_ns, self.frame_ns, self.lead_ns)
         self.started_ns = start_ns
         self.frames += 1
+        lock(&self.mutex)
         for index in range(self.strip_count):
             (<StripState>self.strips[index]).sent(start_ns, start_ns + self.latch_ns, gap_follows)
+        unlock(&self.mutex)

@@ -1,4 +1,5 @@
-from pixelbridge.patch._budget import Budget
+from pixelbridge.bridge.ports._budget import Budget
+from pixelbridge.bridge.ports._currents import Currents
 from pixelbridge.patch.plan import OutputPlan
 
 class StripState:
@@ -7,11 +8,14 @@ class StripState:
         plan: OutputPlan,
         pages: dict[int, int],
         frame_ns: int,
-        supply: Budget | None,
+        budget: Budget,
         place: tuple[int, int, int],
-        current_sent_ns: int | None = None,
+        currents: Currents,
+        current_table: int,
     ) -> None: ...
     @property
     def frames(self) -> int: ...
     @property
-    def current_sent_ns(self) -> int: ...
+    def currents(self) -> Currents | None: ...
+    @property
+    def current_table(self) -> int: ...

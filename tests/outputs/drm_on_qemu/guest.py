@@ -10,21 +10,22 @@ import time
 from functools import partial
 from pathlib import Path
 
-from pixelbridge.bridge.live import Bridge, Override
+from pixelbridge.bridge.live import Bridge
+from pixelbridge.bridge.packets.protocols import Protocol
 from pixelbridge.errors import DeviceError
 from pixelbridge.outputs import dpi, drm
 from tests.outputs.standins.drm_misuse import Client
 from tests.outputs.standins.drm_scanout import GPIOS
+from tests.support.changing import change
+from tests.support.packets import artdmx
 from tests.support.patches import output, rig_of
 
 CONNECTOR_VIRTUAL = 15
 CONNECTOR = Path("/sys/class/drm/card0-Virtual-1")
 
 
-def rig(pixels):
-    return rig_of(
-        *(output(name=f"pin{pin}", driver="dpi", gpio=pin, universe=10 * pin, pixels=pixels) for pin in GPIOS)
-    )
+def outputs(pixels):
+    return [output(name=f"pin{pin}", driver="dpi", gpio=pin, universe=10 * pin, pixels=pixels) for pin in GPIOS]
 
 
 def look(gpio, pixels):
@@ -48,17 +49,21 @@ def step(name, **report):
 
 def light(bridge, pixels):
     for gpio in GPIOS:
-        bridge.set_override(f"pin{gpio}", Override("look", look(gpio, pixels)))
-    [drive] = bridge.drives.values()
-    enough = drive.port.frames + 3  # both buffers
-    while drive.port.frames < enough:
-        assert drive.is_running, drive.fault
+        slots = look(gpio, pixels)
+        for start in range(0, len(slots), 510):
+            packet = artdmx(10 * gpio + start // 510, slots[start : start + 510])
+            bridge.path.receiver.feed(Protocol.ARTNET, packet, 1, time.monotonic_ns())
+    bridge.path.receiver.step(time.monotonic_ns() + 1_000_000_000)
+    [thread] = bridge.threads.in_use
+    enough = thread.port.frames + 3  # both buffers
+    while thread.port.frames < enough:
+        assert thread.is_alive, thread.fault
         time.sleep(0.05)
     return bridge
 
 
 def start(pixels):
-    return light(Bridge(rig(pixels), simulate=False, address="127.0.0.1"), pixels)
+    return light(Bridge(rig_of(*outputs(pixels)), simulate=False, address="127.0.0.1"), pixels)
 
 
 def run_until_killed(lit):
@@ -102,7 +107,7 @@ def main():
     bridge = start(800)
     spec = bridge.rig.ports[0].device
     step("running", second_user=refusal(spec), modes=len((CONNECTOR / "modes").read_text().split()))
-    bridge.reload(rig(300))
+    change(bridge, *outputs(300))
     light(bridge, 300)
     step("reloaded")
     bridge.close()

@@ -1,0 +1,6 @@
+from pixelbridge.patch.plan import OutputPlan
+
+class Override:
+    def __init__(self, plan: OutputPlan, is_aid: bool = False) -> None: ...
+    @property
+    def plan(self) -> OutputPlan: ...
