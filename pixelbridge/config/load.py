@@ -1,6 +1,8 @@
 """Text to a checked Patch, or a PatchError that names line, key and mend."""
 
 import json
+import re
+import sys
 import tomllib
 from collections.abc import Mapping
 from typing import Any, get_args
@@ -8,7 +10,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 
 from pixelbridge.config import syntax
-from pixelbridge.config.problems import PatchError, Problem, at_keys
+from pixelbridge.config.problems import PatchError, Problem, at_keys, key_on
 from pixelbridge.config.schema import FORMAT_VERSION, Patch
 from pixelbridge.errors import KeyPath, suggest
 
@@ -21,6 +23,8 @@ _LIMITS = {
     "too_short": "Give at least {min_length}.",
     "too_long": "That is too many: the limit is {max_length}.",
 }
+_MOST_BITS = 256  # of a whole number: more than any key takes, even a name written as 63 digits
+_HUGE = "This number has far too many digits. Write the number that is meant."
 
 
 def parse(text: str, origin: str) -> Patch:
@@ -28,13 +32,17 @@ def parse(text: str, origin: str) -> Patch:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise PatchError(origin, [syntax.explain(text, str(error))]) from None
-    except (RecursionError, ValueError):
-        message = "It has brackets nested too deep or a number of thousands of digits. Is it a patch file?"
-        raise PatchError(origin, [Problem(1, (), message)]) from None
+    except RecursionError:
+        raise PatchError(origin, [Problem(1, (), "It has brackets nested too deep. Is it a patch file?")]) from None
+    except ValueError:
+        raise PatchError(origin, [_unreadable_number(text)]) from None
+    if key := _huge_number(document):
+        raise at_keys(text, origin, [(key, _HUGE)])
 
-    version = str(document.get("version", "")).strip()
+    written = document.get("version")
+    version = str(written).strip() if isinstance(written, int | str) else ""
     if version.isdecimal() and float(version) > FORMAT_VERSION:
-        message = f"Format version {version} is newer than this pixelbridge reads ({FORMAT_VERSION}). Upgrade it."
+        message = f"Format version {version[:20]} is newer than this pixelbridge reads ({FORMAT_VERSION}). Upgrade it."
         raise at_keys(text, origin, [(("version",), message)])
     try:
         return Patch.model_validate(document)
@@ -42,6 +50,28 @@ def parse(text: str, origin: str) -> Patch:
         # A misspelt key also leaves the right one missing; the misspelling is the cause.
         details = sorted(error.errors()[:100], key=lambda detail: detail["type"] != "extra_forbidden")
         raise at_keys(text, origin, [(detail["loc"], _explain(detail)) for detail in details]) from None
+
+
+def _unreadable_number(text: str) -> Problem:
+    """Python refuses to read a decimal number of thousands of digits, and tomllib does not say where it stood."""
+    for number, line in enumerate(text.split("\n"), 1):
+        code = re.sub(r"""'[^']*'|"[^"]*"|#.*|_""", "", line)
+        if any(len(digits) > sys.get_int_max_str_digits() for digits in re.findall("[0-9]+", code)):
+            return Problem(number, key_on(line), _HUGE)
+    return Problem(1, (), _HUGE)
+
+
+def _huge_number(document: dict[str, Any]) -> KeyPath | None:
+    """The key of a number that is too long even to print in a message, as one in hex, octal or binary can be."""
+    waiting: list[tuple[KeyPath, Any]] = [((), document)]
+    while waiting:
+        key, holder = waiting.pop()
+        for part, value in holder.items() if isinstance(holder, dict) else enumerate(holder):
+            if isinstance(value, dict | list):
+                waiting.append(((*key, part), value))
+            elif isinstance(value, int) and value.bit_length() > _MOST_BITS:
+                return (*key, part)
+    return None
 
 
 def _explain(detail: Mapping[str, Any]) -> str:

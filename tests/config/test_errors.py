@@ -103,6 +103,28 @@ def test_fault(line, replacement, key, words):
     assert message.isprintable()
 
 
+@pytest.mark.parametrize(
+    "huge",
+    ["0x" + "f" * 5000, "0o" + "7" * 6000, "0b" + "1" * 20000, "-" + "9_9" * 3000, "9" * 400],
+    ids=lambda x: x[:3],
+)
+@pytest.mark.parametrize(
+    ("line", "setting"),
+    [
+        (1, "version = {}"),
+        (1, "version = [{}]"),
+        (3, "name = {}"),
+        (5, "driver = {}"),
+        (5, "current_ma = {{ r = {} }}"),
+        (12, "no_such_key = {}"),
+        (15, "map = [1, {}]"),
+    ],
+)
+def test_a_huge_number_is_refused_on_its_line(line, setting, huge):
+    with pytest.raises(PatchError, match=rf"^show\.toml:{line}: [\w.]+: This number has far too many digits"):
+        compile_rig(with_line(line, setting.format(huge)), "show.toml", BOARDS["pi4"])
+
+
 def test_a_missing_key_is_put_on_the_line_of_its_table():
     with pytest.raises(PatchError, match=r'show.toml:13: output.segment.pixels: The key "pixels" is missing'):
         compile_rig(with_line(15, ""), "show.toml", BOARDS["pi4"])
