@@ -1,6 +1,7 @@
 """`pixelbridge check`"""
 
 import json
+import sys
 from typing import Annotated, Any
 
 import typer
@@ -28,7 +29,7 @@ def check(
         print(json.dumps(report, indent=2))
         return
     if as_csv:
-        print(sheet.as_csv(sheet.rows(list(rig.outputs.values()))), end="")
+        sys.stdout.buffer.write(sheet.as_csv(sheet.rows(list(rig.outputs.values()))).encode())  # whatever the locale
     else:
         print(f"The patch works on a {report['board']}.")
         _print_report(report, rig.patch.input.artnet_offset)

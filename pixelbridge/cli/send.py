@@ -109,7 +109,8 @@ def _draw_strip(universe: int, pixels: int, pattern: Pattern) -> Callable[[float
 
     def draw(seconds: float) -> Universes:
         universes: Universes = {}
-        put_slots(universes, runs, bytes(level for colour in pattern(pixels, seconds) for level in colour[:3]))
+        colours = pattern(range(pixels), seconds)
+        put_slots(universes, runs, (level for colour in colours for level in colour[:3]))
         return universes
 
     return draw

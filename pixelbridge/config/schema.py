@@ -16,6 +16,7 @@ MAX_OUTPUTS = 32
 MAX_SEGMENTS = 4096
 MAX_OUTPUT_PIXELS = 32768
 MAX_PIXELS = 262144
+MAX_SLOT_RUNS = 65536
 CUSTOM_CHIP = "custom"
 
 ProtocolKey = Literal["artnet", "sacn", "ddp"]

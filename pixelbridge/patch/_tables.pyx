@@ -5,22 +5,28 @@ from libc.stdint cimport uint8_t, uint16_t
 
 from pixelbridge._native cimport address_of, reserve
 
-from functools import lru_cache
+from array import array
+from weakref import WeakValueDictionary
 
 from pixelbridge.patch.plan import White
 
 cdef enum:
     SHORTEST_WORTHWHILE_COPY = 12
 
+cdef object curves = WeakValueDictionary()
 
-@lru_cache(maxsize=64)
+
 def curve(double gamma, int levels):
-    """16-bit light for each console level."""
-    table = bytearray(2 * levels)
+    """16-bit light for each console level. Tables share a curve for as long as any of them holds it."""
+    table = curves.get((gamma, levels))
+    if table is not None:
+        return table
+    table = array("H", bytes(2 * levels))
     cdef uint16_t *entries = <uint16_t *>address_of(table)
     cdef int level
     for level in range(levels):
         entries[level] = <uint16_t>(65535 * pow(level / (levels - 1.0), gamma) + 0.5)
+    curves[gamma, levels] = table
     return table
 
 
@@ -58,19 +64,20 @@ cdef int build_part(Part *part, object segment, object plan, dict pages, list me
 
 
 cdef find_cells(Part *part, segment, dict pages, list memory):
-    cdef list scratch = []
-    cdef int *console = <int *>reserve(scratch, sizeof(int) * sum([run.slots for run in segment.runs]))
-    cdef int filled = 0, first, slot, chip, width = part.slots_per_pixel
-    for run in segment.runs:
-        first = cell_of(run, pages)
-        for slot in range(run.slots):
-            console[filled] = first + slot
-            filled += 1
     cdef const int *pixel_of = <int *>address_of(segment.console_pixel_of_chip)
-    part.cells = <int *>reserve(memory, sizeof(int) * part.pixels * width)
+    cdef int chip, slot, offset, width = part.slots_per_pixel
+    cdef int start = 0, stop = 0, shift = 0  # the offsets in the universe last looked up, and from them to cells
+    runs = segment.runs
+    part.cells = <int *>reserve(memory, sizeof(int) * part.pixels * width)  # all DARK
     for chip in range(part.pixels):
+        if pixel_of[chip] < 0:
+            continue
         for slot in range(width):
-            part.cells[chip * width + slot] = DARK if pixel_of[chip] < 0 else console[pixel_of[chip] * width + slot]
+            offset = pixel_of[chip] * width + slot
+            if not start <= offset < stop:
+                run = runs.rest_of_run(offset)
+                start, stop, shift = offset + 1 - run.address, offset + run.slots, cell_of(run, pages) - offset
+            part.cells[chip * width + slot] = offset + shift
 
 
 cdef find_sources(Part *part, str order, list memory):

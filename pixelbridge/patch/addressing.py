@@ -3,24 +3,25 @@
 from pixelbridge._limits import MAX_UNIVERSES, SLOTS
 from pixelbridge.config.schema import Segment, Slot
 from pixelbridge.errors import KeyFault
-from pixelbridge.patch.plan import SlotRun
+from pixelbridge.patch.plan import SlotRange, SlotRun
 
 
-def lay_out(segment: Segment, slots_per_pixel: int, pixels: int, previous: SlotRun | None) -> tuple[SlotRun, ...]:
+def lay_out(segment: Segment, slots_per_pixel: int, pixels: int, previous: SlotRun | None) -> SlotRange:
     universe, address = _start(segment, previous)
     unit = _unsplit_slots(segment, slots_per_pixel)
-    runs: list[SlotRun] = []
-    left = pixels * slots_per_pixel
-    while left:
-        room = max(0, segment.universe_size - address + 1)
-        slots = left if left <= room else room - room % unit
-        if slots:
-            runs.append(SlotRun(universe, address, slots))
-        if len(runs) > MAX_UNIVERSES:
-            raise KeyFault(("pixels",), f"They take more than {MAX_UNIVERSES} universes, the limit. Use fewer.")
-        left -= slots
-        universe, address = universe + 1, 1
-    return tuple(runs)
+    size, slots = segment.universe_size, pixels * slots_per_pixel
+    room = max(0, size - address + 1)
+    if room < min(slots, unit):
+        universe, address, room = universe + 1, 1, size
+    if slots <= room:
+        return SlotRange(universe, address, slots)
+    first, middle = room - room % unit, size - size % unit
+    # The last universe may hold more than a middle one: a short last row needs less room than a whole row.
+    middle_runs = max(0, -(-(slots - first - size) // middle))
+    if middle_runs + 2 > MAX_UNIVERSES:
+        raise KeyFault(("pixels",), f"They take more than {MAX_UNIVERSES} universes, the limit. Use fewer.")
+    last = slots - first - middle_runs * middle
+    return SlotRange(universe, address, first, middle_runs, middle if middle_runs else 0, last)
 
 
 def control_run(slot: Slot | None, slots: int, key: str) -> SlotRun | None:

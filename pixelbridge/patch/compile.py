@@ -24,7 +24,7 @@ def compile_outputs(patch: Patch) -> tuple[OutputPlan, ...]:
             if any(plan.name == output.name for plan in plans):
                 raise KeyFault(("name",), f'Another output is called "{output.name}". Give each its own name.')
             plans.append(_output(output, previous))
-            previous = [previous, *plans[-1].pixel_runs][-1]
+            previous = next((each.runs.end for each in reversed(plans[-1].segments) if each.runs), previous)
     return tuple(plans)
 
 
@@ -72,7 +72,7 @@ def _output(output: Output, previous: SlotRun | None) -> OutputPlan:
             plan = _segment(output, segment, chip, segment.name or str(index + 1), pixels + segment.skip, previous)
         segments.append(plan)
         pixels = plan.first_chip + plan.pixels
-        previous = plan.runs[-1] if plan.runs else previous
+        previous = plan.runs.end if plan.runs else previous
     if output.current_from and not chip.current:
         raise KeyFault(("current_from",), f"{chip.name} has no current to set. Use a segment's dimmer instead.")
     return OutputPlan(

@@ -2,11 +2,11 @@
 
 import colorsys
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 Colour = tuple[int, int, int, int]
-Pattern = Callable[[int, float], list[Colour]]
-"""From a count of pixels and the seconds since it began."""
+Pattern = Callable[[Sequence[int], float], list[Colour]]
+"""From the numbers of the pixels wanted, and the seconds since it began."""
 
 BLACK: Colour = (0, 0, 0, 0)
 _PRIMARIES: tuple[Colour, ...] = ((255, 0, 0, 0), (0, 255, 0, 0), (0, 0, 255, 0), (0, 0, 0, 255))
@@ -17,25 +17,25 @@ _WHEEL: list[Colour] = [
 
 
 def solid(colour: Colour) -> Pattern:
-    return lambda count, seconds: [colour] * count
+    return lambda pixels, seconds: [colour] * len(pixels)
 
 
-def _rainbow(count: int, seconds: float) -> list[Colour]:
-    return [_WHEEL[int(6 * pixel - 120 * seconds) % 360] for pixel in range(count)]
+def _rainbow(pixels: Sequence[int], seconds: float) -> list[Colour]:
+    return [_WHEEL[int(6 * pixel - 120 * seconds) % 360] for pixel in pixels]
 
 
-def _chase(count: int, seconds: float) -> list[Colour]:
+def _chase(pixels: Sequence[int], seconds: float) -> list[Colour]:
     """Comets that run from the first pixel to the last, so a segment wired backwards shows."""
-    levels = [max(0, 255 - 40 * (int(15 * seconds - pixel) % 16)) for pixel in range(count)]
+    levels = [max(0, 255 - 40 * (int(15 * seconds - pixel) % 16)) for pixel in pixels]
     return [(level, level * level // 400, 0, 0) for level in levels]
 
 
-def _primaries(count: int, seconds: float) -> list[Colour]:
-    return [_PRIMARIES[int(seconds) % 4]] * count
+def _primaries(pixels: Sequence[int], seconds: float) -> list[Colour]:
+    return [_PRIMARIES[int(seconds) % 4]] * len(pixels)
 
 
-def _wave(count: int, seconds: float) -> list[Colour]:
-    levels = [round(127.5 + 127.5 * math.sin(pixel / 5 - 3 * seconds)) for pixel in range(count)]
+def _wave(pixels: Sequence[int], seconds: float) -> list[Colour]:
+    levels = [round(127.5 + 127.5 * math.sin(pixel / 5 - 3 * seconds)) for pixel in pixels]
     return [(0, level // 2, 255 - level, level // 3) for level in levels]
 
 

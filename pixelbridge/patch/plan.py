@@ -1,11 +1,14 @@
 """A compiled output: all that the frame path needs to turn slots into that strip's colours."""
 
 from array import array
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from typing import NamedTuple
 
 from pixelbridge.encoders.profile import Chip, CurrentRun
+from pixelbridge.patch.coverage import Coverage, stretches
 
 
 class SlotRun(NamedTuple):
@@ -18,6 +21,69 @@ class SlotRun(NamedTuple):
     @property
     def last(self) -> int:
         return self.address + self.slots - 1
+
+
+@dataclass(frozen=True)
+class SlotRange:
+    """Slots that run on through neighbouring universes: a first run, middle runs that are all alike, and a last.
+
+    It gives its runs one by one and holds no list of them, since thousands of segments may each span a whole rig.
+    """
+
+    universe: int
+    address: int
+    first_slots: int
+    middle_runs: int = 0
+    middle_slots: int = 0  # in each
+    last_slots: int = 0
+
+    def __len__(self) -> int:
+        return bool(self.first_slots) + self.middle_runs + bool(self.last_slots)
+
+    def __iter__(self) -> Iterator[SlotRun]:
+        return self.cut(0, self.slots)
+
+    @property
+    def slots(self) -> int:
+        return self.first_slots + self.middle_runs * self.middle_slots + self.last_slots
+
+    @property
+    def universes(self) -> range:
+        return range(self.universe, self.universe + len(self))
+
+    @property
+    def end(self) -> SlotRun:
+        """The last slot."""
+        return self.rest_of_run(self.slots - 1)
+
+    def rest_of_run(self, offset: int) -> SlotRun:
+        """The slot at this offset, counted from 0, and those after it in the same universe."""
+        if offset < self.first_slots:
+            return SlotRun(self.universe, self.address + offset, self.first_slots - offset)
+        if (left := self.slots - offset) <= self.last_slots:
+            return SlotRun(self.universe + 1 + self.middle_runs, 1 + self.last_slots - left, left)
+        run, slot = divmod(offset - self.first_slots, self.middle_slots)
+        return SlotRun(self.universe + 1 + run, 1 + slot, self.middle_slots - slot)
+
+    def cut(self, offset: int, slots: int) -> Iterator[SlotRun]:
+        """The runs that hold so many slots from this offset on."""
+        end = offset + slots
+        while offset < end:
+            universe, address, room = self.rest_of_run(offset)
+            yield SlotRun(universe, address, min(room, end - offset))
+            offset += room
+
+    def new_runs(self, seen: Coverage) -> Iterator[tuple[int, SlotRun]]:
+        """Each run with its offset, less the middle runs that an earlier call with the same `seen` gave."""
+        if self.first_slots:
+            yield 0, self.rest_of_run(0)
+        first_key = (self.middle_slots << 32) + self.universe  # tells runs apart by length and universe
+        for keys in seen.add(range(first_key, first_key + self.middle_runs)):
+            for key in keys:
+                offset = self.first_slots + (key - first_key) * self.middle_slots
+                yield offset, self.rest_of_run(offset)
+        if self.last_slots:
+            yield self.slots - self.last_slots, self.rest_of_run(self.slots - self.last_slots)
 
 
 class White(IntEnum):
@@ -37,7 +103,7 @@ class SegmentPlan:
     name: str
     first_chip: int
     console_pixel_of_chip: "array[int]"  # -1 for a dark chip
-    runs: tuple[SlotRun, ...]  # the console's pixels, in order
+    runs: SlotRange  # the console's pixels, in order
     layout: str  # colour letters, or "m" for mono
     slots_per_colour: int
     white: White
@@ -55,7 +121,12 @@ class SegmentPlan:
 
     @property
     def console_pixels(self) -> int:
-        return sum(run.slots for run in self.runs) // self.slots_per_pixel
+        return self.runs.slots // self.slots_per_pixel
+
+    @cached_property
+    def shown(self) -> list[range]:
+        """The console pixels that some chip shows."""
+        return stretches(pixel for pixel in self.console_pixel_of_chip if pixel >= 0)
 
 
 @dataclass(frozen=True)
@@ -100,8 +171,12 @@ class OutputPlan:
 
     @property
     def pixel_runs(self) -> list[SlotRun]:
-        return [run for segment in self.segments for run in segment.runs]
+        """Every slot of the segments' console pixels. A run that several segments share may come only once."""
+        seen = Coverage()
+        return [run for segment in self.segments for _, run in segment.runs.new_runs(seen)]
 
     @property
     def universes(self) -> list[int]:
-        return sorted({run.universe for run in self.pixel_runs + self.control_runs})
+        seen = Coverage()
+        of_pixels = (number for each in self.segments for new in seen.add(each.runs.universes) for number in new)
+        return sorted({*of_pixels, *(run.universe for run in self.control_runs)})

@@ -1,14 +1,18 @@
 """The address sheet that a technician patches a console from, and overlaps between its rows."""
 
-import csv
-import io
+import heapq
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass, fields
+from itertools import repeat
 
-from pixelbridge.patch.plan import OutputPlan, SlotRun
+from pixelbridge._limits import SLOTS
+from pixelbridge.patch.coverage import Coverage
+from pixelbridge.patch.plan import OutputPlan, SlotRange, SlotRun
 
 _MOST_OVERLAPS = 20
+# Where a spreadsheet could see a formula begin. One that splits at semicolons or tabs does so inside our quotes too.
+_FORMULA = re.compile(r'(?:^|(?<=[;\t]))(?=[\s"]*[-=+@\uff0d\uff1d\uff0b\uff20])')
 
 
 @dataclass(frozen=True)
@@ -24,19 +28,19 @@ class Row:
     last_slot: int
 
 
-def _entries(plans: Sequence[OutputPlan]) -> Iterator[tuple[Row, Sequence[SlotRun]]]:
+def _entries(plans: Sequence[OutputPlan]) -> Iterator[tuple[Row, SlotRange]]:
     for plan in plans:
-        entries: list[tuple[str, str, str, int, Sequence[SlotRun]]] = []
+        entries: list[tuple[str, str, str, int, SlotRange]] = []
         for segment in plan.segments:
             layout = segment.layout.replace("m", "mono") + ("16" if segment.slots_per_colour == 2 else "")
             if segment.runs:
                 entries.append((segment.name, "pixels", layout, segment.console_pixels, segment.runs))
             if segment.dimmer:
-                entries.append((segment.name, "dimmer", "", 0, [segment.dimmer]))
+                entries.append((segment.name, "dimmer", "", 0, SlotRange(*segment.dimmer)))
         if plan.current_from:
-            entries.append(("", "current", "rgbw"[: plan.current_from.slots], 0, [plan.current_from]))
+            entries.append(("", "current", "rgbw"[: plan.current_from.slots], 0, SlotRange(*plan.current_from)))
         for name, use, layout, pixels, runs in entries:
-            first, last = runs[0], runs[-1]
+            last = runs.end
             yield (
                 Row(
                     plan.name,
@@ -44,8 +48,8 @@ def _entries(plans: Sequence[OutputPlan]) -> Iterator[tuple[Row, Sequence[SlotRu
                     use,
                     layout,
                     pixels,
-                    first.universe,
-                    first.address,
+                    runs.universe,
+                    runs.address,
                     last.universe,
                     last.last,
                 ),
@@ -58,22 +62,25 @@ def rows(plans: Sequence[OutputPlan]) -> list[Row]:
 
 
 def as_csv(sheet: Sequence[Row]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(field.name for field in fields(Row))
-    for row in sheet:
-        # A spreadsheet would run a name that starts like a formula.
-        writer.writerow(f"'{cell}" if str(cell).startswith(tuple("=+-@")) else cell for cell in astuple(row))
-    return text.getvalue()
+    lines = [[field.name for field in fields(Row)], *map(astuple, sheet)]
+    return "".join(",".join(map(_csv_cell, line)) + "\n" for line in lines)
+
+
+def _csv_cell(value: object) -> str:
+    """The csv module would quote for commas alone."""
+    text = _FORMULA.sub("'", str(value))
+    return '"' + text.replace('"', '""') + '"' if re.search('[,;\t"]', text) else text
 
 
 def partial_overlaps(plans: Sequence[OutputPlan]) -> list[str]:
     """A warning for rows that share some slots. Rows of one use that share all of them are mirrors."""
-    distinct = {(row.use, tuple(runs)): row for row, runs in _entries(plans)}
-    pieces = sorted(((run, row) for (_, runs), row in distinct.items() for run in runs), key=lambda piece: piece[0])
+    distinct = {(row.use, runs): row for row, runs in _entries(plans)}
+    pieces = heapq.merge(*(zip(runs, repeat(row)) for (_, runs), row in distinct.items()), key=lambda piece: piece[0])
     warnings: dict[frozenset[Row], str] = {}
     furthest: tuple[SlotRun, Row] | None = None
     for run, row in pieces:
+        if len(warnings) == _MOST_OVERLAPS:  # which also bounds the work, however many rows lie over each other
+            break
         if furthest and furthest[0].universe == run.universe and run.address <= furthest[0].last:
             warnings.setdefault(
                 frozenset((row, furthest[1])),
@@ -82,7 +89,7 @@ def partial_overlaps(plans: Sequence[OutputPlan]) -> list[str]:
             )
         if not furthest or (run.universe, run.last) > (furthest[0].universe, furthest[0].last):
             furthest = run, row
-    return list(warnings.values())[:_MOST_OVERLAPS]
+    return list(warnings.values())
 
 
 def _label(row: Row) -> str:
@@ -95,13 +102,12 @@ def ddp_runs(plans: Sequence[OutputPlan]) -> list[SlotRun]:
 
     A slot that two segments read comes only the first time.
     """
-    wanted = [run for plan in plans for run in plan.pixel_runs]
+    seen, taken = Coverage(), Coverage()
+    wanted = [run for plan in plans for segment in plan.segments for _, run in segment.runs.new_runs(seen)]
     wanted += [run for plan in plans for run in plan.control_runs]
-    taken: dict[int, bytearray] = {}
     runs = []
     for run in wanted:
-        slots = taken.setdefault(run.universe, bytearray(513))
-        for free in re.finditer(b"\0+", bytes(slots[run.address : run.last + 1])):
-            runs.append(SlotRun(run.universe, run.address + free.start(), len(free[0])))
-        slots[run.address : run.last + 1] = b"\1" * run.slots
+        base = run.universe * SLOTS
+        for free in taken.add(range(base + run.address, base + run.last + 1)):
+            runs.append(SlotRun(run.universe, free.start - base, len(free)))
     return runs

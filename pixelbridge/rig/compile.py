@@ -1,5 +1,6 @@
 """A patch file compiled for one board: everything that the bridge runs from."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +14,7 @@ from pixelbridge.outputs import drivers
 from pixelbridge.outputs.boards import Board
 from pixelbridge.outputs.plan import PortPlan, Strip, StripFault
 from pixelbridge.patch.compile import compile_outputs, supply_budgets_ua
+from pixelbridge.patch.coverage import Coverage
 from pixelbridge.patch.plan import OutputPlan
 
 ARTNET_UNIVERSES = range(MAX_ARTNET_UNIVERSE + 1)
@@ -80,24 +82,36 @@ def _key_of(fault: StripFault, patch: schema.Patch) -> KeyPath:
     return ("output", index, *last_segment, *fault.key)
 
 
+def _universe_uses(rig: Rig) -> Iterator[tuple[KeyPath, int]]:
+    """The key and the universe of each run of slots. The middle runs that segments share come once."""
+    seen = Coverage()
+    for index, plan in enumerate(rig.outputs.values()):
+        for number, segment in enumerate(plan.segments):
+            table = ("output", index, "segment", number)
+            yield from (((*table, "universe"), run.universe) for _, run in segment.runs.new_runs(seen))
+            if segment.dimmer:
+                yield (*table, "dimmer"), segment.dimmer.universe
+        if plan.current_from:
+            yield ("output", index, "current_from"), plan.current_from.universe
+
+
 def _check_universes(rig: Rig) -> None:
     seen: set[int] = set()
-    for index, plan in enumerate(rig.outputs.values()):
-        uses: list[tuple[KeyPath, int]] = []
-        for number, segment in enumerate(plan.segments):
-            uses += [(("segment", number, "universe"), run.universe) for run in segment.runs]
-            uses += [(("segment", number, "dimmer"), segment.dimmer.universe)] if segment.dimmer else []
-        uses += [(("current_from",), plan.current_from.universe)] if plan.current_from else []
-        for key, universe in uses:
-            seen.add(universe)
-            if len(seen) > MAX_UNIVERSES:
-                message = f"The limit is {MAX_UNIVERSES} universes in one patch. Split the rig."
-                raise KeyFault(("output", index, *key), message)
-            by_ddp = "ddp" in rig.patch.input.protocols and universe < SACN_UNIVERSES.stop
-            if not by_ddp and rig.artnet_number(universe) is None and rig.sacn_number(universe) is None:
-                raise KeyFault(
-                    ("output", index, *key),
-                    f"No protocol in use can carry universe {universe}. "
-                    f"Use 1 to {MAX_SACN_UNIVERSE} for sACN, "
-                    f"or 0 to {MAX_ARTNET_UNIVERSE} after artnet_offset for Art-Net.",
-                )
+    for runs, (key, universe) in enumerate(_universe_uses(rig), 1):
+        seen.add(universe)
+        if len(seen) > MAX_UNIVERSES:
+            raise KeyFault(key, f"The limit is {MAX_UNIVERSES} universes in one patch. Split the rig.")
+        if runs > schema.MAX_SLOT_RUNS:
+            raise KeyFault(
+                key,
+                f"The limit is {schema.MAX_SLOT_RUNS} runs of slots in one patch. "
+                "Give segments that read the same universes the same packing and universe_size.",
+            )
+        by_ddp = "ddp" in rig.patch.input.protocols and universe < SACN_UNIVERSES.stop
+        if not by_ddp and rig.artnet_number(universe) is None and rig.sacn_number(universe) is None:
+            raise KeyFault(
+                key,
+                f"No protocol in use can carry universe {universe}. "
+                f"Use 1 to {MAX_SACN_UNIVERSE} for sACN, "
+                f"or 0 to {MAX_ARTNET_UNIVERSE} after artnet_offset for Art-Net.",
+            )

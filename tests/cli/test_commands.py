@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import re
 import socket
 import subprocess
@@ -52,6 +53,13 @@ def test_check_prints_the_address_sheet_as_csv_with_names_as_text(patch):
         ["'=1+1, ok", "1", "dimmer", "", "0", "7", "9", "7", "9"],
         ["'=1+1, ok", "2", "pixels", "rgb", "1", "2", "94", "2", "96"],
     ]
+
+
+def test_the_csv_is_utf_8_in_an_ascii_locale(patch):
+    env = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    result = pixelbridge("check", patch(output(name="Bühne 舞台")), "--csv", env=env)
+
+    assert result.stdout.splitlines()[1].startswith("Bühne 舞台,1,pixels,")
 
 
 def test_check_warns_of_a_partial_overlap_and_a_slow_strip_but_not_of_a_mirror(patch):

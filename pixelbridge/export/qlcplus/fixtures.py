@@ -5,7 +5,7 @@ goes to the first thing that reads it, and a fixture ends where its row or its u
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
@@ -35,7 +35,8 @@ class Group(NamedTuple):
     name: str
     colours: str
     width: int
-    heads: tuple[Head | None, ...]  # row after row; None where an effect cannot reach the pixel
+    height: int
+    heads: dict[int, Head]  # by place, row after row; none where an effect cannot reach the pixel
 
 
 class _Piece(NamedTuple):
@@ -53,7 +54,7 @@ class Plot:
         self.notes: list[str] = []
         self._taken: defaultdict[int, bytearray] = defaultdict(lambda: bytearray(513))
         self._heads: dict[_Piece, Head] = {}
-        self._group_names: dict[tuple[int, tuple[Head | None, ...]], str] = {}
+        self._group_names: dict[tuple[int, int, tuple[tuple[int, Head], ...]], str] = {}
         # Dimmers come first: one left at 0 would darken its whole segment.
         for plan in rig.outputs.values():
             self._add_controls(plan)
@@ -76,24 +77,26 @@ class Plot:
     def _add_segment(self, name: str, keys: Segment, segment: SegmentPlan) -> None:
         colours = segment.layout.replace("m", "w")
         uses = (Use.COLOUR, Use.FINE)[: segment.slots_per_colour]
-        pixels = list(_pixels(segment.runs, tuple(Channel(use, colour) for colour in colours for use in uses)))
+        channels = tuple(Channel(use, colour) for colour in colours for use in uses)
         # An RGB Matrix drives a head only if it has all of these.
         needed = {Channel(Use.COLOUR, colour) for colour in ("w" if colours == "w" else "rgb")}
-        width = self._width(name, keys, len(pixels))
-        heads: list[Head | None] = []
+        width = self._width(name, keys, segment.console_pixels)
+        height = -(-segment.console_pixels // width)
+        heads: dict[int, Head] = {}
         split, overlapped = [], []
-        for index, pieces in enumerate(pixels):
+        for index, pieces in _patched_pixels(segment, channels):
             row, column = divmod(index, width)
-            place = f"{name} row {row + 1}" if width < len(pixels) else name
+            place = f"{name} row {row + 1}" if height > 1 else name
             place += f" from pixel {column + 1}" if column else ""
-            claimed = {piece: self._claim(piece, place, heads[-1] if column else None) for piece in pieces}
-            heads.append(next((head for piece, head in claimed.items() if needed.issubset(piece.channels)), None))
+            claimed = {piece: self._claim(piece, place, heads.get(index - 1) if column else None) for piece in pieces}
+            if head := next((head for piece, head in claimed.items() if needed.issubset(piece.channels)), None):
+                heads[index] = head
             if None in claimed.values():
                 overlapped.append(index)
             elif len(pieces) > 1:
                 split.append(index)
         self._note_gaps(name, split, overlapped)
-        self._add_group(Group(name, colours, width, tuple(heads)))
+        self._add_group(Group(name, colours, width, height, heads))
 
     def _width(self, name: str, keys: Segment, pixels: int) -> int:
         if keys.row_length is None:
@@ -140,10 +143,11 @@ class Plot:
             )
 
     def _add_group(self, group: Group) -> None:
-        if twin := self._group_names.get((group.width, group.heads)):
+        look = group.width, group.height, tuple(group.heads.items())
+        if twin := self._group_names.get(look):
             self.notes.append(f'"{group.name}" mirrors "{twin}", and plays that group\'s effects.')
-        elif any(group.heads):
-            self._group_names[group.width, group.heads] = group.name
+        elif group.heads:
+            self._group_names[look] = group.name
             self.groups.append(group)
 
 
@@ -151,7 +155,15 @@ def _label(plan: OutputPlan, segment: SegmentPlan) -> str:
     return plan.name if len(plan.segments) == 1 and segment.name == "1" else f"{plan.name}: {segment.name}"
 
 
-def _pixels(runs: tuple[SlotRun, ...], channels: tuple[Channel, ...]) -> Iterator[list[_Piece]]:
+def _patched_pixels(segment: SegmentPlan, channels: tuple[Channel, ...]) -> Iterator[tuple[int, list[_Piece]]]:
+    """The console pixels that get a head: all of them, or only those shown where these are fewer than half."""
+    is_sparse = 2 * sum(map(len, segment.shown)) < segment.console_pixels
+    for pixels in segment.shown if is_sparse else [range(segment.console_pixels)]:
+        runs = segment.runs.cut(pixels.start * len(channels), len(pixels) * len(channels))
+        yield from enumerate(_pixels(runs, channels), pixels.start)
+
+
+def _pixels(runs: Iterable[SlotRun], channels: tuple[Channel, ...]) -> Iterator[list[_Piece]]:
     """Each console pixel: one piece, or more where it crosses into another universe."""
     pieces, left = [], channels
     for run in runs:

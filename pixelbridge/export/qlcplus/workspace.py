@@ -52,10 +52,9 @@ def _add_universes(engine: Element, routing: Routing) -> None:
 def _group(number: int, group: Group) -> Element:
     element = Element("FixtureGroup", ID=str(number))
     add(element, "Name", group.name)
-    add(element, "Size", X=group.width, Y=-(-len(group.heads) // group.width))
-    for index, head in enumerate(group.heads):
-        if head:
-            add(element, "Head", head.number, X=index % group.width, Y=index // group.width, Fixture=head.fixture)
+    add(element, "Size", X=group.width, Y=group.height)
+    for index, head in group.heads.items():
+        add(element, "Head", head.number, X=index % group.width, Y=index // group.width, Fixture=head.fixture)
     return element
 
 

@@ -1,0 +1,66 @@
+"""Time and memory for patches that are small on the wire and large on paper, against plain ones of as many chips."""
+
+import time
+import tracemalloc
+
+from benchmarks.results import row
+from pixelbridge.bridge.replay import Replay
+from pixelbridge.export.qlcplus import export_files
+from pixelbridge.outputs.boards import BOARDS
+from pixelbridge.patch.painting import paint
+from pixelbridge.patch.patterns import PATTERNS
+from pixelbridge.rig.compile import compile_rig
+from pixelbridge.rig.report import describe
+from tests.support.patches import output, patch_text
+
+_PACKINGS = ("pixels", "channels", "rows")
+
+
+def _text(segments, **tables):
+    share = len(segments) // 16
+    outputs = [
+        output(*segments[each * share : (each + 1) * share], name=f"strip {each}", gpio=4 + each) for each in range(16)
+    ]
+    return patch_text(*outputs, input={"protocols": ["sacn", "ddp"]}, **tables)
+
+
+def _use(text):
+    """Loads a patch into a frame path, reports on it, paints one frame and exports it."""
+    rig = compile_rig(text, "patch", BOARDS["pi5"])
+    replay = Replay(rig, lambda *sent: None)
+    describe(rig)
+    universes = {}
+    for plan in rig.outputs.values():
+        paint(universes, plan, PATTERNS["rainbow"], 0)
+    export_files(rig)
+    return replay
+
+
+def _cost(text):
+    began_s = time.process_time()
+    _use(text)
+    seconds = time.process_time() - began_s
+    tracemalloc.start()
+    _use(text)
+    peak_mb = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    return seconds, peak_mb
+
+
+def _compare(label, text, plain):
+    (seconds, peak_mb), (plain_s, plain_mb) = _cost(text), _cost(plain)
+    figures = f"{seconds:.2f} s and {peak_mb:.0f} MB; plain {plain_s:.2f} s and {plain_mb:.0f} MB"
+    return row(label, figures, seconds / plain_s, at_most=5)
+
+
+def measure(folder, seconds):
+    wide = [{"universe": 1 + each // 64, "pixels": 1, "layout": "rgb16"} for each in range(4096)]
+    gammas = [{**segment, "gamma": 1 + each % 65 / 100} for each, segment in enumerate(wide)]
+    yield _compare("4,096 `rgb16` segments over 65 gammas, against one gamma", _text(gammas), _text(wide))
+
+    places = [
+        {"universe": 1 + each // 2, "address": 1 + each, "packing": _PACKINGS[each % 3], "row_length": 16}
+        for each in range(512)
+    ]
+    far, near = (_text([{**place, "map": [pixel]} for place in places]) for pixel in (262143, 0))
+    yield _compare("512 segments of `map = [262143]` at mixed addresses, against `map = [0]`", far, near)
