@@ -3,10 +3,11 @@
 from array import array
 from dataclasses import dataclass, replace
 
+from pixelbridge._limits import MAX_SACN_UNIVERSE, SLOTS
 from pixelbridge.patch import painting
 from pixelbridge.patch.painting import Universes
 from pixelbridge.patch.patterns import PATTERNS
-from pixelbridge.patch.plan import OnLoss, OutputPlan, SegmentPlan, SlotRun, White
+from pixelbridge.patch.plan import OnLoss, OutputPlan, SegmentPlan, SlotRange, White
 
 _AIDS = ("order", "length")
 NAMES = (*(name for name in PATTERNS if name != "black"), "identify", "blackout", *_AIDS)
@@ -35,7 +36,7 @@ BLACKOUT = Look("blackout")
 
 def plan_for(look: Look, output: OutputPlan) -> OutputPlan:
     """The output's plan, with the look's level as the master and nothing left that a console controls."""
-    segments = [_aid_segment(look, output)] if look.is_aid else output.segments
+    segments = [_aid_segment(look, output)] if look.is_aid else map(_in_colour, output.segments)
     return replace(
         output,
         segments=tuple(
@@ -54,15 +55,26 @@ def slots_for(look: Look, plan: OutputPlan, seconds: float) -> Universes:
     segment, colours = plan.segments[0], len(plan.chip.order)
     if look.pattern == "order":
         marked = [255 * (position == look.position) for position in range(1, colours + 1)]
-        painting.put_slots(universes, segment.runs, bytes(marked + [0] * colours))
+        painting.put_slots(universes, segment.runs, iter(marked + [0] * colours))
     elif look.pattern == "length":
         # All colours alike, so that it reads the same while the colour order is still wrong.
         leading = round(255 * _LEADING_LIGHT ** (1 / segment.gamma))
-        painting.put_slots(universes, segment.runs, bytes([blink] * colours + [leading] * colours))
+        painting.put_slots(universes, segment.runs, iter([blink] * colours + [leading] * colours))
     else:
         name = ("white" if blink else "black") if look.pattern == "identify" else look.pattern
         painting.paint(universes, plan, PATTERNS[name], seconds)
     return universes
+
+
+def _in_colour(segment: SegmentPlan) -> SegmentPlan:
+    """A mono segment as an RGB one, so that red is red. Its slots move to three times their place, past all others."""
+    if segment.layout != "m" or not (runs := segment.runs):
+        return segment
+    universe, offset = divmod(3 * (runs.universe * SLOTS + runs.address - 1), SLOTS)
+    first = min(3 * runs.slots, SLOTS - offset)
+    middle_runs, last = divmod(3 * runs.slots - first, SLOTS)
+    moved = SlotRange(MAX_SACN_UNIVERSE + 1 + universe, offset + 1, first, middle_runs, SLOTS, last)
+    return replace(segment, layout="rgb", runs=moved)
 
 
 def _aid_segment(look: Look, output: OutputPlan) -> SegmentPlan:
@@ -77,7 +89,7 @@ def _aid_segment(look: Look, output: OutputPlan) -> SegmentPlan:
         lit[0],
         first_chip=0,
         console_pixel_of_chip=array("i", pixels),
-        runs=(SlotRun(1, 1, 2 * colours),),
+        runs=SlotRange(1, 1, 2 * colours),
         layout=output.chip.order,
         slots_per_colour=1,
         white=White.OFF,

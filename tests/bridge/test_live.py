@@ -7,6 +7,7 @@ import time
 
 import pytest
 
+from pixelbridge.bridge import systemd
 from pixelbridge.bridge.merge import _survey
 from pixelbridge.bridge.ports import port_thread
 from pixelbridge.patch.looks import Look
@@ -188,3 +189,24 @@ def test_a_stuck_device_holds_up_neither_a_change_nor_the_other_ports(monkeypatc
         if len(after) == 2:  # once the device answers, its strip plays the new patch
             wait_until(lambda: stage.bridge.threads.retry() or stage.bridge.threads.by_driver["pwm"].is_playing)
             wait_until(lambda: stage.bridge.path.built.port_of[18].look(18)[0][:3] == bytes([8, 7, 9]))
+
+
+def test_the_watchdog_goes_hungry_while_a_device_is_stuck(monkeypatch):
+    gate, fed = Gate(monkeypatch, "pwm"), []
+    monkeypatch.setattr(port_thread, "_RUNNING_PATIENCE_NS", 800_000_000)
+    monkeypatch.setattr(systemd, "_WATCHDOG_S", 0.01)
+    monkeypatch.setattr(systemd, "under_systemd", lambda: True)
+    monkeypatch.setattr(systemd, "notify", fed.append)
+
+    def is_fed():
+        fed.clear()
+        for _ in range(20):
+            send_to(stage.address, artdmx(2, [1, 2, 3]))
+            time.sleep(0.01)
+        return bool(fed)
+
+    with watched(*two_ports()) as stage, systemd.feeding_watchdog(stage.bridge):
+        with gate.shut():
+            wait_until(lambda: stage.bridge.threads.by_driver["pwm"].is_stuck)
+            wait_until(lambda: not is_fed())
+        wait_until(is_fed)

@@ -181,3 +181,10 @@ def test_demo_shows_all_four_chips_moving_over_both_protocols(tmp_path):
     for chip, protocol in (("TM1814", "Art-Net"), ("TM1903", "sACN"), ("TM1804", "Art-Net"), ("TM1803", "sACN")):
         looks = set(re.findall(rf"{chip}  {protocol} .*\n(.*\S.*)\n", result.stdout))
         assert len(looks) >= 2, result.stdout
+
+
+def test_a_name_that_the_locale_cannot_write_is_spelt_out(tmp_path):
+    (tmp_path / "patch.toml").write_text(patch_text(output(name="Bühne")), encoding="utf-8")
+    result = pixelbridge("check", tmp_path / "patch.toml", env={**os.environ, "PYTHONIOENCODING": "ascii"})
+    assert result.returncode == 0
+    assert "B\\xfchne: 3 x tm1804" in result.stdout

@@ -50,6 +50,11 @@ def test_a_pattern_ignores_the_consoles_dimmer_and_loss_colour_but_not_its_curre
     assert stage.chains["strip"].currents_ma == [(10, 10, 10)]
 
 
+def test_a_mono_segment_shows_a_patterns_colours():
+    segments = {"universe": 1, "address": 170, "pixels": 400, "layout": "mono"}, {"pixels": 1}
+    assert shown(output(*segments, {"pixels": 2, "layout": "mono16"}), "blue") == [(0, 0, 255)] * 403
+
+
 def test_a_16_bit_chip_gets_both_bytes():
     assert shown(output(chip="ucs8904", pixels=1), "green", level=0.25) == [(0, 0x4000, 0, 0)]
     assert shown(output(chip="ucs8903", pixels=1), "order", position=3) == [(0, 0, 0xFFFF)]

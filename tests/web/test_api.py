@@ -7,18 +7,19 @@ import socket
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from pixelbridge.config.schema import Web
 from pixelbridge.errors import UserError
-from pixelbridge.web import app, live_stream, metrics
-from pixelbridge.web.listener import open_listener
+from pixelbridge.web import app, editor, live_stream, metrics
+from pixelbridge.web.listener import Listener, open_listener
 from tests.support.packets import artdmx, sacn
 from tests.support.patches import output, patch_text
-from tests.support.process import wait_until
-from tests.web.hosting import web_patch
+from tests.support.process import own_loopback_address, wait_until
+from tests.web.hosting import TOKEN, web_patch
 
 DOCS = Path(__file__).parents[2] / "docs/web.md"
 
@@ -149,6 +150,48 @@ def test_the_page_moves_but_not_to_a_port_in_use(host):
     assert site.save(web_patch(output(pixels=4), web={"listen": listen})).status == 200
     wait_until(lambda: site.url == f"http://{listen}/")
     site.wait_for_wire([255, 0, 0] * 4)
+
+
+@pytest.mark.parametrize("by", ["save", "reload"])
+@pytest.mark.parametrize("to_all", [False, True])
+def test_the_page_does_not_move_to_an_address_where_its_own_port_is_taken(host, by, to_all):
+    site, other = host(token=TOKEN), own_loopback_address()
+    url, port = site.url, urlsplit(site.url).port
+    with socket.create_server((other, port)):
+        text = web_patch(web={"listen": f"{'0.0.0.0' if to_all else other}:{port}"})
+        reply = site.save(text) if by == "save" else site.path.write_text(text) and site.ask("POST", "/api/reload")
+    assert (reply.status, reply.json["problems"][0]["key"]) == (422, ["web", "listen"])
+    assert (site.url, site.get("/api/status")["patch"]["reloads"]) == (url, 0)
+
+
+def test_the_page_stays_while_its_new_place_is_taken_after_the_check(host, caplog, monkeypatch):
+    monkeypatch.setattr(Listener, "check_move", lambda *_: None)
+    caplog.set_level("INFO", "pixelbridge")
+    site, other = host(), own_loopback_address()
+    port = urlsplit(site.url).port
+    assert site.save(web_patch(web={"listen": f"localhost:{port}"})).status == 200
+    wait_until(lambda: caplog.text.count("The web page is at") == 2)
+    with socket.create_server((other, port)):
+        assert site.save(web_patch(web={"listen": f"{other}:{port}"})).status == 200
+        wait_until(lambda: "cannot listen" in caplog.text)
+        assert site.get("/api/status")["patch"]["reloads"] == 2
+    wait_until(lambda: site.url == f"http://{other}:{port}/")
+
+
+def test_a_patch_that_fails_unforeseen_can_still_be_opened_and_mended(host, monkeypatch):
+    site = host()
+    site.path.write_text(web_patch(output(pixels=9)))
+    monkeypatch.setattr(editor, "compile_rig", lambda *_: 1 / 0)
+    assert "ZeroDivisionError" in site.get("/api/patch")["problems"][0]["message"]
+    assert site.save(web_patch()).status == 200
+
+
+def test_control_characters_in_a_source_name_are_spelt_out_in_the_metrics(host):
+    site = host()
+    wait_until(lambda: site.send(sacn(1, [1], name="a\rb\x1b[2J")) or b"source_packets_total{" in site.get("/metrics"))
+    metrics = site.get("/metrics").decode()
+    assert metrics.replace("\n", "").isprintable()
+    assert r'name="a\\rb\\x1b[2J"' in metrics
 
 
 def test_removing_the_page_gives_control_back(host):

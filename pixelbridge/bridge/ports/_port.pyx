@@ -112,7 +112,10 @@ cdef class Port:
         self.has_begun = False
 
     cdef int64_t due_ns(self, int64_t now_ns) noexcept nogil:
-        if self.feed.fresh or not self.has_begun:
+        lock(&self.feed.mutex)
+        cdef bint is_fresh = self.feed.fresh
+        unlock(&self.feed.mutex)
+        if is_fresh or not self.has_begun:
             return now_ns
         cdef int64_t due_ns = self.started_ns + self.refresh_ns
         cdef int index
