@@ -19,7 +19,7 @@ pytestmark = pytest.mark.timeout(900)
 # Python reads counters, and sets the receiving thread's stop flag, without a lock. Each is one word with one writer.
 MEANT = "race:*___get__$\nrace:*Listener_*stop$\n"
 STRESS = """
-import threading, time
+import os, threading, time
 from pixelbridge.bridge.monitor import Monitor
 from pixelbridge.patch.looks import Look
 from tests.bridge.watched import watched
@@ -28,13 +28,16 @@ from tests.support.packets import sacn
 from tests.support.patches import output
 from tests.support.process import send_to
 
+# Without real-time priority the frame threads interrupt each other anywhere, and run on several cores.
+os.sched_setscheduler = os.sched_setaffinity = lambda *_: None
+
 def outputs(turn):
     keys = {"chip": "tm1903", "supply": "psu", "current_ma": 10 + turn % 3}
     return output(name="a", pixels=9 + turn % 2, **keys), output(name="b", gpio=21, universe=1 + turn // 4 % 2, **keys)
 
 def console():
-    for frame in range(20_000):
-        if done.wait(0.001):
+    for frame in range(200_000):
+        if done.wait(0.0001):
             break
         send_to(stage.address, *(sacn(universe, [frame % 256] * 30, frame) for universe in (1, 2)))
 

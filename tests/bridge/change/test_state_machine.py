@@ -167,6 +167,12 @@ class Show(RuleBasedStateMachine):
     def edit_an_output(self, edit, saves, failure):
         self.change(self.patch.with_strip(*edit), saves, failure)
 
+    @rule(gpio=st.sampled_from([18, 21]), restarts=st.booleans())
+    def swing_a_current(self, gpio, restarts):
+        if strip := self.patch.strips.get(gpio):
+            edit = gpio, strip._replace(ma=41 if strip.ma < 41 else 10)
+            self.restart(edit, False) if restarts else self.edit_an_output(edit, True, None)
+
     @rule(first=EDITS, second=EDITS, supplies_a=st.tuples(AMPS, AMPS), failure=FAILURES)
     def edit_much(self, first, second, supplies_a, failure):
         self.change(self.patch.with_strip(*first).with_strip(*second)._replace(supplies_a=supplies_a), True, failure)
@@ -216,4 +222,4 @@ class Show(RuleBasedStateMachine):
 
 
 TestShow = Show.TestCase
-TestShow.settings = settings(max_examples=40, stateful_step_count=20)
+TestShow.settings = settings(max_examples=60, stateful_step_count=20)
