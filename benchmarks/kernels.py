@@ -64,7 +64,7 @@ def frame_us(rig):
         nonlocal now_ns
         now_ns += _FRAME_NS
         for packet in random.choice(frames):
-            path.receiver.feed(Protocol.ARTNET, packet, 1, now_ns)
+            path.receiver.hear(Protocol.ARTNET, packet, 1, now_ns)
 
     return median_us(lambda: port.simulate(device, now_ns), next_frame) - median_us(lambda: port.frames)
 

@@ -1,7 +1,7 @@
 """How far apart three bridges start a frame that one sACN sync packet releases."""
 
 from benchmarks.results import percentile, row
-from tests.receiver.multicast_rig import multicast_rig
+from tests.bridge.inputs.multicast_rig import multicast_rig
 
 _FRAMES_PER_SECOND = 10
 

@@ -16,8 +16,8 @@ from benchmarks.results import row
 from benchmarks.soak import checker, recorded, show
 from benchmarks.soak.consoles import Consoles
 from benchmarks.soak.faults import Faults
+from tests.bridge.inputs.witness import console_socket
 from tests.outputs.standins.pi import stand_in_pi
-from tests.receiver.witness import console_socket
 from tests.support.netns import Namespace
 from tests.support.process import RunningBridge
 

@@ -6,7 +6,7 @@ import time
 from contextlib import suppress
 
 from benchmarks.soak import show
-from tests.receiver.witness import multicast, send
+from tests.bridge.inputs.witness import multicast, send
 from tests.support.packets import TERMINATED, artdmx, artnet, sacn
 
 MAIN, BACKUP = 1, 2

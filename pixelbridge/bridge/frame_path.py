@@ -6,7 +6,9 @@ from itertools import count
 
 from pixelbridge.bridge.merge import _control
 from pixelbridge.bridge.merge._feed import Feed
+from pixelbridge.bridge.merge._local import LocalSender
 from pixelbridge.bridge.merge._receiver import Receiver
+from pixelbridge.bridge.merge.frame_log import MEMORY_BYTES, FrameLog
 from pixelbridge.bridge.overrides import Overrides
 from pixelbridge.bridge.ports._budget import Budget
 from pixelbridge.bridge.ports._currents import Currents
@@ -31,7 +33,9 @@ class FramePath:
     def __init__(self, rig: Rig, *, tap_bytes: int | None = None) -> None:
         """With `tap_bytes`, each port gets a tap that keeps up to so much of every buffer."""
         self.receiver = Receiver()
+        self.local = LocalSender(self.receiver)
         self.overrides = Overrides()
+        self._log: FrameLog | None = None
         self._budget = Budget()
         self._currents: dict[int, Currents] = defaultdict(Currents)  # by pin
         self._current_tables = count(1)
@@ -45,12 +49,34 @@ class FramePath:
 
     def switch(self, built: BuiltRig) -> None:
         """Sets the rig's power limits, and routes frames to its ports. Those that it replaces get no more."""
-        rig = built.rig
         self._set_limits(built)
+        self._route(built)
+        self.built = built
+
+    def start_log(self, now_ns: int, memory_bytes: int = MEMORY_BYTES) -> FrameLog:
+        """Starts copying merged frames, from the present look on, and ends any earlier log.
+
+        Like `stop_log` and `switch`, it needs the bridge's lock. Reading the log does not.
+        """
+        self._log = log = FrameLog(self.built.rig.universes, memory_bytes)
+        self.receiver.step(now_ns)
+        self._route(self.built)
+        return log
+
+    def stop_log(self) -> None:
+        """The frames that the log holds can still be taken."""
+        self._log = None
+        self._route(self.built)
+
+    def _route(self, built: BuiltRig) -> None:
+        rig = built.rig
         inputs = rig.patch.input
         runs: list[SlotRun] = ddp_runs(list(rig.outputs.values())) if "ddp" in inputs.protocols else []
-        _control.route(self.receiver, inputs, [port.feed for port in built.ports.values()], runs, _forgetful(rig))
-        self.built = built
+        feeds = [port.feed for port in built.ports.values()]
+        ring = self._log.ring_for(rig.universes) if self._log else None
+        _control.route(self.receiver, inputs, [*feeds, ring] if ring else feeds, runs, _forgetful(rig))
+        if self._log and ring:
+            self._log.follow(ring)
 
     def _port(self, rig: Rig, plan: PortPlan) -> Port:
         outputs = rig.outputs_on(plan)

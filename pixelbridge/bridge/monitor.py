@@ -1,13 +1,15 @@
 """Looks at a running bridge about once a second: its sources, rates and diagnoses."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 from pixelbridge.bridge.diagnosis.findings import Diagnosis
 from pixelbridge.bridge.live import Bridge
 from pixelbridge.bridge.merge import _survey
+from pixelbridge.bridge.merge.reports import LocalReport, SourceReport, UniverseReport
 from pixelbridge.bridge.output_status import Json, OutputStatus
-from pixelbridge.bridge.packets.protocols import SourceReport, UniverseReport
 from pixelbridge.bridge.rates import Rates
+
+_LOCAL = "local"
 
 
 class Monitor:
@@ -21,7 +23,9 @@ class Monitor:
     def review(self, now_ns: int, troubles: Iterable[str]) -> None:
         receiver = self._bridge.path.receiver
         self.universes = _survey.universes(receiver, now_ns)
-        self._rates.read({source.serial: source.packets for each in self.universes for source in each.sources}, now_ns)
+        counts: dict[Hashable, int] = {_LOCAL: self._bridge.path.local.frames}
+        counts.update((source.serial, source.packets) for each in self.universes for source in each.sources)
+        self._rates.read(counts, now_ns)
         self._outputs.review(now_ns)
         self.diagnosis.review(self._bridge.rig, self.universes, _survey.counters(receiver), now_ns, troubles)
 
@@ -34,12 +38,26 @@ class Monitor:
                 {
                     "universe": each.number,
                     "patched": each.patched,
-                    "state": "live" if each.sources else "lost" if each.heard else "waiting",
-                    "sources": [self._source(source) for source in each.sources],
+                    "state": "live" if each.sources or each.local else "lost" if each.heard else "waiting",
+                    "sources": [*map(self._source, each.sources), *([self._local(each.local)] if each.local else [])],
                 }
                 for each in self.universes
             ],
             "diagnoses": self.diagnosis.findings,
+        }
+
+    def _local(self, local: LocalReport) -> Json:
+        return {
+            "name": local.name,
+            "protocol": _LOCAL,
+            "address": "",
+            "priority": local.priority,
+            "slot_priorities": False,
+            "shown": local.shown,
+            "synced": False,
+            "rate_hz": self._rates.per_second.get(_LOCAL, 0.0),
+            "packets": local.frames,
+            "lost": 0,
         }
 
     def _source(self, source: SourceReport) -> Json:

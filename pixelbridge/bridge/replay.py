@@ -1,4 +1,4 @@
-"""Runs the frame path on a clock of our own, with simulated devices. Replay and tests thread it."""
+"""Runs the frame path on a clock of our own, with simulated devices. `pixelbridge replay` and the tests use it."""
 
 from pixelbridge.bridge.diagnosis.findings import Diagnosis
 from pixelbridge.bridge.frame_path import WHOLE_BUFFER, FramePath, Watcher
@@ -23,9 +23,9 @@ class Replay:
         for plan in rig.ports:
             rest_first(self.devices[plan.driver], plan, 0)
 
-    def feed(self, protocol: Protocol, payload: bytes, address: int) -> None:
+    def hear(self, protocol: Protocol, payload: bytes, address: int) -> None:
         """A datagram that arrives now."""
-        self.path.receiver.feed(protocol, payload, address, self.now_ns)
+        self.path.receiver.hear(protocol, payload, address, self.now_ns)
 
     def run_until(self, end_ns: int) -> None:
         while (next_ns := self._step()) <= end_ns:

@@ -15,10 +15,11 @@ from pixelbridge.bridge.inputs import responder
 from pixelbridge.bridge.inputs.discovery import Discovery
 from pixelbridge.bridge.live import Bridge
 from pixelbridge.bridge.merge import _survey
+from pixelbridge.bridge.merge._journal import EventKind
 from pixelbridge.bridge.monitor import Monitor
 from pixelbridge.bridge.output_status import Json
 from pixelbridge.bridge.packets.poll_reply import Indicator
-from pixelbridge.bridge.packets.protocols import EventKind, Protocol
+from pixelbridge.bridge.packets.protocols import Protocol
 from pixelbridge.bridge.patch_file import PatchFile
 from pixelbridge.errors import UserError
 from pixelbridge.patch.looks import Look
@@ -166,7 +167,7 @@ class Service:
         now_ns = time.monotonic_ns()
         self.bridge.network.listener.acknowledge()
         for event in _survey.take_events(self.bridge.path.receiver):
-            if event.kind in (EventKind.POLL, EventKind.ADDRESS):
+            if event.kind in (EventKind.POLLED, EventKind.ADDRESSED):
                 self.discovery.on_request(event, now_ns)
                 self._polled.set()
             elif event.kind is EventKind.SYNC_NAMED:

@@ -20,7 +20,9 @@ class ArtnetConsole:
             self._sender.universe = number
             self._sender.make_artdmx_header()
             # Its own `show` prints a failure and carries on.
-            self._sender.socket_client.sendto(self._sender.packet_header + slots, (self._address, Protocol.ARTNET.port))
+            self._sender.socket_client.sendto(
+                self._sender.packet_header + slots, (self._address, Protocol.ARTNET.udp_port)
+            )
         self._sender.sequence = self._sender.sequence % 255 + 1
 
     def close(self) -> None:
@@ -49,7 +51,7 @@ class SacnConsole:
         packet.sequence_increase()
         return bytes(packet.getBytes()), (
             self._address or packet.calculate_multicast_addr(),
-            Protocol.SACN.port,
+            Protocol.SACN.udp_port,
         )
 
     def close(self) -> None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from pixelbridge.bridge.merge import _survey
-from pixelbridge.bridge.packets.protocols import Counters, Protocol
+from pixelbridge.bridge.packets.protocols import Protocol
 from pixelbridge.bridge.replay import Replay
 from pixelbridge.errors import UserError
 from pixelbridge.outputs.plan import PortPlan
@@ -13,12 +13,12 @@ from pixelbridge.virtual.chain import Chain
 from pixelbridge.virtual.strips import Strips
 from pixelbridge.virtual.vcd import VcdRecorder
 
-_BY_PORT = {protocol.port: protocol for protocol in Protocol}
+_BY_PORT = {protocol.udp_port: protocol for protocol in Protocol}
 # The strips are refreshed through every pause, so one of years would never end.
 _LONGEST_PAUSE_NS = 3600 * 10**9
 
 
-def play_capture(rig: Rig, capture: Path, tail_ns: int, vcd: Path | None) -> tuple[dict[str, Chain], Counters]:
+def play_capture(rig: Rig, capture: Path, tail_ns: int, vcd: Path | None) -> tuple[dict[str, Chain], _survey.Counters]:
     datagrams = read_capture(capture)
     strips = Strips(rig.ports)
     recorder = VcdRecorder(vcd) if vcd else None
@@ -38,7 +38,7 @@ def play_capture(rig: Rig, capture: Path, tail_ns: int, vcd: Path | None) -> tup
                 )
             replay.run_until(datagram.time_ns)
             if datagram.port in _BY_PORT:
-                replay.feed(_BY_PORT[datagram.port], datagram.payload, datagram.source)
+                replay.hear(_BY_PORT[datagram.port], datagram.payload, datagram.source)
         replay.run_until(replay.now_ns + tail_ns)
     finally:
         if recorder:

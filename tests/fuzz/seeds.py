@@ -8,7 +8,7 @@ from pixelbridge.virtual.capture import read_capture
 from tests.support import packets
 
 SEND, VARY, CUT, FLOOD, WAIT, ROUTE, COMMAND = range(7)  # as in _harness.pyx
-_PROTOCOLS = {protocol.port: protocol for protocol in Protocol}
+_PROTOCOLS = {protocol.udp_port: protocol for protocol in Protocol}
 
 
 def send(packet, address=1):

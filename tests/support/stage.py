@@ -13,12 +13,13 @@ from tests.support.patches import rig_of
 
 MS = 1_000_000
 Latch = namedtuple("Latch", "time_ns pixels currents_ma constant")
-_BY_PORT = {protocol.port: protocol for protocol in Protocol}
+_BY_PORT = {protocol.udp_port: protocol for protocol in Protocol}
 
 
 class Stage:
     def __init__(self, *outputs, board="pi4", warm_up_ms=100, **tables):
         self.rig = rig_of(*outputs, board=board, **tables)
+        self._board = board
         self.latches = defaultdict(list)
         self.sent = []  # (plan, start_ns, buffer)
         self.strips = Strips(self.rig.ports, self._on_latch)
@@ -41,7 +42,7 @@ class Stage:
 
     def send(self, *packets, source="10.0.0.1", port=None):
         for packet in packets:
-            self.replay.feed(_BY_PORT[port or port_of(packet)], packet, int(ipaddress.IPv4Address(source)))
+            self.replay.hear(_BY_PORT[port or port_of(packet)], packet, int(ipaddress.IPv4Address(source)))
         self.replay.run_until(self.now_ns)
 
     def wait(self, ms):
@@ -53,6 +54,12 @@ class Stage:
         self.send(*packets, **how)
         self.wait(ms)
         return self.pixels(name)
+
+    def repatch(self, *outputs, **tables):
+        """Switches to a patch with the same strips and other addresses."""
+        self.rig = rig_of(*outputs, board=self._board, **tables)
+        self.path.switch(self.path.build(self.rig))
+        self.replay.ports = self.path.built.ports
 
     def override(self, pattern, name="strip", seconds=0.1, **keys):
         """Shows a test pattern, or with None gives control back. Returns the strip's pixels."""

@@ -6,13 +6,16 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 
 from pixelbridge._limits import MAX_SENDERS, MAX_SOURCES, MAX_UNPATCHED
-from pixelbridge.bridge.packets.protocols import Counters, Event, EventKind, Protocol, SourceReport, UniverseReport
+from pixelbridge.bridge.merge._journal import EventKind
+from pixelbridge.bridge.merge._survey import Counters
+from pixelbridge.bridge.merge.reports import Event, SourceReport, UniverseReport
+from pixelbridge.bridge.packets.protocols import Protocol
 from pixelbridge.errors import printable
 from pixelbridge.rig.compile import Rig
 from pixelbridge.rig.report import universe_list
 
 _SECOND_NS = 1_000_000_000
-_WINDOW_NS = 30 * _SECOND_NS  # no finding is logged twice within it, and one from a counter lasts so long
+_WINDOW_NS = 30 * _SECOND_NS  # no finding is logged twice within this, and a finding from a counter stands this long
 _MOST_FINDINGS = 5  # of each kind
 # Lines in a window. Each kind has its own allowance, so that a flood of one cannot hide another.
 _LINES_PER_WINDOW = {"news": 20, "counted": 10, "outside": 20, "competition": 5, "freeze": 5, "numbering": 5}
@@ -78,7 +81,7 @@ class Diagnosis:
             if key not in self._logged_ns and self._counts[key][2] == now_ns and self._say("counted", finding, now_ns):
                 self._logged_ns[key] = now_ns
         for finding, kind in standing.items():
-            if finding in self._logged_ns or self._say(kind, finding, now_ns):  # one left out is tried again
+            if finding in self._logged_ns or self._say(kind, finding, now_ns):  # a finding left out is retried
                 self._logged_ns[finding] = now_ns
         self.findings = [*standing, *counted.values()]
 

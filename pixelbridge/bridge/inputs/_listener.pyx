@@ -55,7 +55,7 @@ cdef enum:
     BATCH = 32
     MOST_IN_A_TURN = 256
     FEWEST_TO_NAP = 4
-    LONGEST_NAP_NS = 500000  # and so the most that a nap can add to another port's frame
+    LONGEST_NAP_NS = 500000  # the most that sleeping through one port's burst can delay another port's frame
     DATAGRAM_BYTES = 9216  # a jumbo frame of DDP
     MAX_SOCKETS = 3
     MAX_WAITS = MAX_SOCKETS + 1
@@ -185,7 +185,7 @@ cdef class Listener:
         return taken
 
     cdef int read_socket(self, int socket) noexcept nogil:
-        # Empties it, but gives the others their turn under a flood.
+        # Empties the socket. Under a flood it stops early, so that the other sockets get their turn.
         cdef int count = BATCH, taken = 0
         while count == BATCH and taken < MOST_IN_A_TURN:
             count = self.read_batch(socket)

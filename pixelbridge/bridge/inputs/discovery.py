@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from pixelbridge.bridge.merge import _control, _survey
+from pixelbridge.bridge.merge._journal import EventKind
 from pixelbridge.bridge.merge._receiver import Receiver
+from pixelbridge.bridge.merge.reports import Event, UniverseReport
 from pixelbridge.bridge.packets import poll_reply
-from pixelbridge.bridge.packets.poll_reply import Indicator, NodeState, PortState
-from pixelbridge.bridge.packets.protocols import Event, EventKind, Protocol, UniverseReport
+from pixelbridge.bridge.packets.poll_reply import Indicator, NodeState, UniverseState
+from pixelbridge.bridge.packets.protocols import Protocol
 from pixelbridge.rig.compile import Rig
 
 MAX_POLLERS = 16
@@ -22,7 +24,7 @@ _EVERYTHING = range(0x8000)
 _TELL_CHANGES = 0x02
 _INDICATORS = {0x02: Indicator.NORMAL, 0x03: Indicator.MUTE, 0x04: Indicator.LOCATE}
 _CANCEL_MERGE = 0x01
-_PORT_COMMANDS: dict[int, Literal["ltp", "htp", "clear"]] = {0x10: "ltp", 0x50: "htp", 0x90: "clear"}
+_UNIVERSE_COMMANDS: dict[int, Literal["ltp", "htp", "clear"]] = {0x10: "ltp", 0x50: "htp", 0x90: "clear"}
 
 
 @dataclass
@@ -33,7 +35,7 @@ class _Poller:
     due_ns: int | None = None
     ranges: set[range] = field(default_factory=set)
     subscription: range | None = None
-    told: object = None  # our state as of its latest replies
+    told: object = None  # the node's state in the latest replies to this poller
 
 
 class Discovery:
@@ -51,20 +53,20 @@ class Discovery:
         self._budget_free_ns = 0
 
     def on_request(self, event: Event, now_ns: int) -> None:
-        if event.kind is EventKind.ADDRESS:
+        if event.kind is EventKind.ADDRESSED:
             self._obey(*event.details[:2])
         poller = self._seat(event, now_ns)
         if poller is None:
             return
         wanted = _EVERYTHING
-        if event.kind is EventKind.POLL:
+        if event.kind is EventKind.POLLED:
             flags, lowest, highest = event.details
             wanted = range(lowest, highest + 1)
             poller.subscription = wanted if flags & _TELL_CHANGES else None
         self._schedule(poller, wanted, now_ns)
 
     def on_survey(self, universes: list[UniverseReport], now_ns: int) -> None:
-        """Tells the pollers that asked for it when anything in our replies has changed."""
+        """Answers again those pollers that asked to hear of changes, if their replies would now differ."""
         self._pollers = {key: each for key, each in self._pollers.items() if now_ns - each.heard_ns < _FORGET_NS}
         subscribers = [(each, each.subscription) for each in self._pollers.values() if each.subscription]
         state = self._state(universes) if subscribers else None
@@ -84,11 +86,11 @@ class Discovery:
             return
         poller = min(waiting, key=lambda each: each.due_ns or 0)
         ranges, poller.ranges, poller.due_ns, poller.answered_ns = poller.ranges, set(), None, now_ns
-        poller.told = node, ports = self._state(_survey.universes(self._receiver, now_ns))
+        poller.told = node, states = self._state(_survey.universes(self._receiver, now_ns))
         request, mac = poller.request, self._mac_of(poller.request.interface)
         self._budget_free_ns = now_ns
-        for bind_index, page in enumerate(poll_reply.pages(ports), 1):
-            asked = [ports[number] for number in page if any(number in each for each in ranges)]
+        for bind_index, page in enumerate(poll_reply.pages(states), 1):
+            asked = [states[number] for number in page if any(number in each for each in ranges)]
             if asked or _EVERYTHING in ranges:
                 self._sent += 1
                 self._budget_free_ns += _SECOND_NS // REPLIES_PER_SECOND
@@ -112,22 +114,22 @@ class Discovery:
         if poller.due_ns is None:
             poller.due_ns = max(now_ns + random.randrange(_LONGEST_WAIT_NS), poller.answered_ns + _SECOND_NS)
 
-    def _state(self, universes: list[UniverseReport]) -> tuple[NodeState, dict[int, PortState]]:
+    def _state(self, universes: list[UniverseReport]) -> tuple[NodeState, dict[int, UniverseState]]:
         rig = self._running_rig()
-        ports = {}
+        states = {}
         for universe in universes:
             if universe.patched and (number := rig.artnet_number(universe.number)) is not None:
                 merging = sum(source.protocol is Protocol.ARTNET for source in universe.sources) > 1
-                ports[number] = PortState(number, bool(universe.sources), merging, universe.ltp)
+                states[number] = UniverseState(number, bool(universe.sources), merging, universe.ltp)
         refresh_hz = _SECOND_NS // max(port.frame_ns for port in rig.ports)
-        return NodeState(rig.patch.node.name, self.report, self.indicator, bool(rig.patch.web), refresh_hz), ports
+        return NodeState(rig.patch.node.name, self.report, self.indicator, bool(rig.patch.web), refresh_hz), states
 
     def _obey(self, bind_index: int, command: int) -> None:
         if command in _INDICATORS:
             self.indicator = _INDICATORS[command]
             return
         rig = self._running_rig()
-        if command != _CANCEL_MERGE and command & 0xF0 not in _PORT_COMMANDS:
+        if command != _CANCEL_MERGE and command & 0xF0 not in _UNIVERSE_COMMANDS:
             return
         if not rig.patch.input.remote_control:
             self.refused_command = True
@@ -135,9 +137,9 @@ class Discovery:
         numbers = (rig.artnet_number(universe) for universe in rig.universes)
         pages = poll_reply.pages(number for number in numbers if number is not None)
         page = pages[max(bind_index, 1) - 1] if bind_index <= len(pages) else []
-        for port, number in enumerate(page):
+        for place, number in enumerate(page):
             universe = number - rig.patch.input.artnet_offset
             if command == _CANCEL_MERGE:
                 _control.command(self._receiver, universe, "cancel merge")
-            elif port == command & 0x0F:
-                _control.command(self._receiver, universe, _PORT_COMMANDS[command & 0xF0])
+            elif place == command & 0x0F:
+                _control.command(self._receiver, universe, _UNIVERSE_COMMANDS[command & 0xF0])

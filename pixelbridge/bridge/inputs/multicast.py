@@ -37,7 +37,7 @@ class _Interface:
 
     def _join(self, request: bytes) -> socket.socket:
         if self._sockets:
-            with suppress(OSError):  # it is full; any other fault comes again below
+            with suppress(OSError):  # the socket is full; any other fault is raised by the new socket below
                 self._sockets[-1].setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, request)
                 return self._sockets[-1]
         holder = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
@@ -86,7 +86,7 @@ class LinkWatch:
         return self._socket.fileno()
 
     def removed(self) -> set[int] | None:
-        """The interfaces removed since the last call, whose index a new one may have; None if news was lost."""
+        """The indexes of the interfaces removed since the last call, or None if the kernel dropped messages."""
         indexes: set[int] = set()
         while True:
             try:

@@ -27,7 +27,7 @@ class Network:
         """A socket bound to one address gets unicast only, so it joins no groups."""
         self._joins_groups = ipaddress.ip_address(address).is_unspecified
         self._rig = rig
-        self._sync_addresses: list[int] = []  # in order of coming, with one past the limit if there are more
+        self._sync_addresses: list[int] = []  # oldest first; an entry past the limit only marks that there are more
         self._memberships = Memberships()
         self._thread: threading.Thread | None = None
         self._listening: set[Protocol] = set()
@@ -62,7 +62,7 @@ class Network:
         self.refresh()
 
     def follow_sync(self, addresses: list[int]) -> None:
-        """Joins these sync addresses' groups. Past the limit, those that came first stay."""
+        """Joins these sync addresses' groups. Past the limit, the groups joined first are kept."""
         kept = [address for address in self._sync_addresses if address in addresses]
         wanted = list(dict.fromkeys(kept + addresses))[: MAX_SYNC_GROUPS + 1]
         if wanted != self._sync_addresses or self.troubles:

@@ -8,8 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from pixelbridge.bridge.inputs.sockets import IP_PKTINFO
+from pixelbridge.bridge.merge.reports import Event
 from pixelbridge.bridge.packets.poll_reply import with_address
-from pixelbridge.bridge.packets.protocols import Event, Protocol
+from pixelbridge.bridge.packets.protocols import Protocol
 
 _SIOCGIFHWADDR = 0x8927
 _SO_BINDTOIFINDEX = 62
@@ -28,7 +29,7 @@ def mac_of(interface: int) -> bytes:
 def _address_towards(poller: str, interface: int) -> str:
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
         probe.setsockopt(socket.SOL_SOCKET, _SO_BINDTOIFINDEX, interface)
-        probe.connect((poller, Protocol.ARTNET.port))  # looks up the route, and sends nothing
+        probe.connect((poller, Protocol.ARTNET.udp_port))  # looks up the route, and sends nothing
         return str(probe.getsockname()[0])
 
 
@@ -48,7 +49,7 @@ def send_reply(sock: socket.socket, request: Event, reply: bytes) -> None:
     reply = with_address(reply, address)
     route = struct.pack("i4s4s", request.interface, socket.inet_aton(address), bytes(4))
     with suppress(OSError):  # the link has gone, or the poller's address is false; it will poll again
-        sock.sendmsg([reply], [(socket.IPPROTO_IP, IP_PKTINFO, route)], 0, (request.address, Protocol.ARTNET.port))
+        sock.sendmsg([reply], [(socket.IPPROTO_IP, IP_PKTINFO, route)], 0, (request.address, Protocol.ARTNET.udp_port))
 
 
 class ActivityLed:

@@ -20,11 +20,11 @@ def open_socket(protocol: Protocol, address: str) -> socket.socket:
         sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         sock.setsockopt(socket.IPPROTO_IP, IP_PKTINFO, 1)
         sock.setblocking(False)
-        sock.bind((address, protocol.port))
+        sock.bind((address, protocol.udp_port))
     except OSError as error:
         sock.close()
         raise DeviceError(
-            f"Cannot listen for {protocol.label} on {address} port {protocol.port}: {error.strerror}. "
+            f"Cannot listen for {protocol.label} on {address} port {protocol.udp_port}: {error.strerror}. "
             f'Stop the program that holds the port, or leave "{protocol.key}" out of protocols under [input].'
         ) from None
     return sock
@@ -46,7 +46,7 @@ class Sockets:
         self.by_protocol: dict[Protocol, socket.socket] = {}
 
     def open(self, protocols: set[Protocol], universes: int) -> None:
-        """Opens those not yet open, or none of them."""
+        """Opens the sockets that are not yet open. If one fails, none is opened."""
         before = set(self.by_protocol)
         try:
             for protocol in sorted(protocols - before):

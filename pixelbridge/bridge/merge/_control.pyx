@@ -8,6 +8,7 @@ from pixelbridge._native cimport NEVER, lock, reserve, unlock
 from pixelbridge.bridge.merge._feed cimport Feed, Intake
 from pixelbridge.bridge.merge._framer cimport MAX_FEEDS
 from pixelbridge.bridge.merge._journal cimport SENDER_DISPLACED
+from pixelbridge.bridge.merge._local_frame cimport LocalFrame
 from pixelbridge.bridge.merge._merge cimport merge
 from pixelbridge.bridge.merge._receiver cimport Receiver, Settings, Span
 from pixelbridge.bridge.merge._roster cimport Roster
@@ -56,19 +57,20 @@ def route(Receiver receiver, inputs, feeds, ddp_runs, forgetful=()):
     )
     cdef bint ltp = inputs.merge == "ltp", runs_free = inputs.sync_loss == "free"
     cdef int _try
-    with nogil:
-        lock(&receiver.mutex)
-        for _try in range(GAP_TRIES):  # between two of the console's frames, if it leaves a gap
-            if unfinished(receiver.roster, wirings):
-                unlock(&receiver.mutex)
-                usleep(500)
-                lock(&receiver.mutex)
-        receiver.settings = settings
-        receiver.sync.always_runs_free = runs_free
-        rewire(receiver.roster, wirings, ltp)
-        receiver.sweep_ns = 0  # what a source is waiting for may have changed
-        unlock(&receiver.mutex)
-    receiver.routing = routing
+    with receiver.control_lock:
+        with nogil:
+            lock(&receiver.mutex)
+            for _try in range(GAP_TRIES):  # waits for a gap between two of the console's frames, if it leaves one
+                if unfinished(receiver.roster, wirings):
+                    unlock(&receiver.mutex)
+                    usleep(500)
+                    lock(&receiver.mutex)
+            receiver.settings = settings
+            receiver.sync.always_runs_free = runs_free
+            rewire(receiver.roster, wirings, ltp, receiver.local_frame)
+            receiver.sweep_ns = 0  # what a source is waiting for may have changed
+            unlock(&receiver.mutex)
+        receiver.routing = routing
 
 
 cdef unsigned unfinished(Roster roster, const Wiring *wirings) noexcept nogil:
@@ -92,7 +94,7 @@ cdef bint is_wired(Roster roster, const Intake *intake) noexcept nogil:
     return False
 
 
-cdef void rewire(Roster roster, const Wiring *wirings, bint ltp) noexcept nogil:
+cdef void rewire(Roster roster, const Wiring *wirings, bint ltp, LocalFrame local_frame) noexcept nogil:
     cdef int place, index
     cdef unsigned new_feeds = 0
     cdef Universe *universe
@@ -100,6 +102,7 @@ cdef void rewire(Roster roster, const Wiring *wirings, bint ltp) noexcept nogil:
     for place in range(MAX_FEEDS):
         if wirings[place].intake and not is_wired(roster, wirings[place].intake):
             wirings[place].intake.feed = wirings[place].feed
+            wirings[place].intake.open_rounds = 0
             new_feeds |= 1U << place
 
     for place in range(roster.top):
@@ -126,12 +129,16 @@ cdef void rewire(Roster roster, const Wiring *wirings, bint ltp) noexcept nogil:
             universe.unpublished = 0 if universe.lost_ns == -NEVER else universe.feeds & new_feeds
             universe.forgets = wirings[place].forgets[index]
             wirings[place].intake.members[index] = universe
-    roster.framer.unpublished = new_feeds
+    local_frame.enter(roster)
+    for place in range(MAX_FEEDS):
+        if new_feeds >> place & 1:
+            roster.framer.catch_up(place)
+            (<Feed>wirings[place].feed).start(1U << place, roster.framer.now_ns)
     roster.framer.publish()
 
 
 cdef void shed_unpatched(Roster roster) noexcept nogil:
-    # Counts them anew and keeps no more than the limit, which leaves room for any patch.
+    # Counts the unpatched universes anew and keeps no more than the limit, which leaves room for any patch.
     cdef int place
     cdef Universe *universe
     roster.unpatched = 0

@@ -36,7 +36,9 @@ cdef class Feed:
     cdef bint fresh
     cdef sem_t bell
 
-    cdef void publish(self, unsigned feed_bit) noexcept nogil
+    cdef bint gather(self, unsigned feed_bit) noexcept nogil
+    cdef void publish(self, unsigned feed_bit, int64_t now_ns) noexcept nogil
+    cdef void start(self, unsigned feed_bit, int64_t now_ns) noexcept nogil
     cdef bint take(self, Snapshot *snapshot, bint even_if_stale) noexcept nogil
     cdef void ring(self) noexcept nogil
     cdef void wait(self, int64_t until_ns) noexcept nogil

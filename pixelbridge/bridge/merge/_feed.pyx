@@ -32,8 +32,16 @@ cdef class Feed:
         """Each universe's page in a snapshot."""
         return {universe: index + 1 for index, universe in enumerate(self.universes)}
 
-    cdef void publish(self, unsigned feed_bit) noexcept nogil:
-        # Takes in, at one stroke, every universe that is marked for this feed.
+    cdef void start(self, unsigned feed_bit, int64_t now_ns) noexcept nogil:
+        # Takes the present look, when the feed is wired in.
+        self.publish(feed_bit, now_ns)
+
+    cdef void publish(self, unsigned feed_bit, int64_t now_ns) noexcept nogil:
+        if self.gather(feed_bit):
+            self.ring()
+
+    cdef bint gather(self, unsigned feed_bit) noexcept nogil:
+        # Takes in, at one stroke, every universe that is marked for this feed. Returns whether there was any.
         cdef Universe *universe
         cdef bint any_new = False
         cdef int index
@@ -47,8 +55,7 @@ cdef class Feed:
                 any_new = True
         self.fresh |= any_new
         unlock(&self.mutex)
-        if any_new:
-            self.ring()
+        return any_new
 
     cdef bint take(self, Snapshot *snapshot, bint even_if_stale) noexcept nogil:
         lock(&self.mutex)

@@ -14,7 +14,8 @@ cdef class Framer:
     cdef Intake *intakes[MAX_FEEDS]  # or NULL; the receiver keeps their feeds alive
     cdef Sender *senders
     cdef uint64_t tick  # counts arrivals, to order those that share a time
-    cdef unsigned unpublished
+    cdef unsigned unpublished  # the feeds that have marked universes
+    cdef int64_t now_ns  # the latest time that the receiver was told
 
     cdef void make_way(self, const Universe *universe, const Source *source) noexcept nogil
     cdef void arrive(self, Universe *universe, Source *source, int64_t now_ns) noexcept nogil
@@ -24,5 +25,6 @@ cdef class Framer:
     cdef void close_rounds(self, unsigned feeds, uint64_t senders) noexcept nogil
     cdef int64_t advance(self, int64_t now_ns) noexcept nogil
     cdef int fewest_missing(self) noexcept nogil
+    cdef void catch_up(self, int feed) noexcept nogil
     cdef void open_round(self, int feed, int sender, int64_t now_ns) noexcept nogil
     cdef void close_round(self, int feed, int sender) noexcept nogil

@@ -104,7 +104,7 @@ cdef class Framer:
         while self.unpublished:
             feed = lowest_bit(self.unpublished)
             self.unpublished &= self.unpublished - 1
-            (<Feed>self.intakes[feed].feed).publish(1U << feed)
+            (<Feed>self.intakes[feed].feed).publish(1U << feed, self.now_ns)
 
     cdef void close_rounds(self, unsigned feeds, uint64_t senders) noexcept nogil:
         cdef int feed
@@ -120,6 +120,7 @@ cdef class Framer:
         cdef uint64_t waiting
         cdef int feed, sender
         cdef const Round *frame
+        self.now_ns = now_ns
         for feed in range(MAX_FEEDS):
             waiting = self.intakes[feed].open_rounds if self.intakes[feed] else 0
             while waiting:
@@ -146,6 +147,28 @@ cdef class Framer:
                 fewest = min(fewest, missing) if fewest else missing
                 waiting &= waiting - 1
         return fewest
+
+    cdef void catch_up(self, int feed) noexcept nogil:
+        # Gives a feed that has just been wired in the rounds that it would have open, had it been there all along.
+        cdef Universe *universe
+        cdef const Source *source
+        cdef const Sender *sender
+        cdef Round *frame
+        cdef int member, index
+        for member in range(self.intakes[feed].count):
+            universe = self.intakes[feed].members[member]
+            for index in range(universe.source_count):
+                source = &universe.sources[index]
+                sender, frame = &self.senders[source.sender], &self.intakes[feed].rounds[source.sender]
+                if self.now_ns - sender.arrived_ns >= QUIET_NS or source.arrived_tick < sender.burst_tick:
+                    continue
+                if not self.intakes[feed].open_rounds & bit_of(source.sender):
+                    self.open_round(feed, source.sender, self.now_ns)
+                    frame.opened_tick = frame.burst_tick = sender.burst_tick
+                    frame.arrived_ns = sender.arrived_ns
+                frame.missing -= 1
+                if not frame.missing:
+                    self.intakes[feed].open_rounds &= ~bit_of(source.sender)
 
     cdef void open_round(self, int feed, int sender, int64_t now_ns) noexcept nogil:
         cdef Round *frame = &self.intakes[feed].rounds[sender]
@@ -178,4 +201,4 @@ cdef class Framer:
                     if source.stage == ARRIVED:  # else another port's round has committed it
                         commit(universe, source)
                     universe.unpublished |= source.moved_output << feed
-        (<Feed>self.intakes[feed].feed).publish(1U << feed)
+        (<Feed>self.intakes[feed].feed).publish(1U << feed, self.now_ns)

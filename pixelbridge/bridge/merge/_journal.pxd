@@ -7,14 +7,14 @@ from pixelbridge.bridge.packets._parse cimport NAME_BYTES, Origin, Packet, Proto
 cdef enum:
     JOURNAL_SIZE = 128
 
-cdef enum EventKind:  # as in protocols.py
+cpdef enum EventKind:
     SENDER_CAME
     SENDER_TIMED_OUT
     SENDER_TERMINATED
     SENDER_DISPLACED
-    SYNC_NAMED
-    POLLED
-    ADDRESSED
+    SYNC_NAMED  # details: the sACN sync address
+    POLLED  # details: flags, lowest and highest universe asked for
+    ADDRESSED  # details: bind index, command
 
 cdef struct Entry:
     EventKind kind

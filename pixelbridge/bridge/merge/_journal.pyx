@@ -1,4 +1,4 @@
-"""Events on their way from the receiver to Python. It takes only so many a second, whatever the network does."""
+"""Events on their way from the receiver to Python. A flood of packets makes only so many a second."""
 
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset

@@ -3,6 +3,7 @@
 LTP goes by the latest change, not the latest packet, so two consoles that both keep sending do not flicker.
 A slot that a lone source has never sent keeps its value. With several sources, one that the winners
 have never sent, or that all disown with 0xDD, is zero: another console's levels must not stay frozen there.
+The local sender never mixes with consoles: it has the whole universe unless one reaches its priority.
 """
 
 from libc.stdint cimport int64_t, uint8_t
@@ -38,6 +39,39 @@ cdef void commit(Universe *universe, Source *source) noexcept nogil:
     source.moved_output = was_shown or source.shown
 
 
+cdef bint set_local(Universe *universe, const uint8_t *levels, int priority, int64_t now_ns) noexcept nogil:
+    # Takes the local sender's levels, or with NULL ends them. Returns whether the strips are concerned.
+    cdef bint was_shown = universe.local_shown
+    universe.local, universe.local_priority = levels, priority
+    if levels:
+        universe.lost_ns = NEVER
+        merge(universe)
+    elif was_shown:
+        universe.local_shown = False
+        merge_after_loss(universe, now_ns)
+    return was_shown or universe.local_shown
+
+
+cdef void merge_after_loss(Universe *universe, int64_t now_ns) noexcept nogil:
+    cdef int index
+    universe.lost_ns = NEVER if universe.local else now_ns
+    for index in range(universe.source_count):
+        if universe.sources[index].has_levels:
+            universe.lost_ns = NEVER
+    if universe.lost_ns == NEVER:  # none of the lost levels may stay behind
+        memset(universe.merged, 0, SLOTS)
+    merge(universe)
+
+
+cdef bint yields_to_local(const Universe *universe) noexcept nogil:
+    cdef int index, slot
+    for index in range(universe.source_count):
+        for slot in range(SLOTS if universe.sources[index].priorities_expire_ns else 1):
+            if priority_in(&universe.sources[index], slot) >= universe.local_priority:
+                return False
+    return True
+
+
 cdef void merge(Universe *universe) noexcept nogil:
     cdef int index, top = NO_SAY, winners = 0, playing = 0
     cdef bint by_slot = False
@@ -54,9 +88,12 @@ cdef void merge(Universe *universe) noexcept nogil:
             top, winner, winners = source.priority, source, 1
         elif source.priority == top:
             winners += 1
-    if playing > 1:
+    if playing > 1 or universe.local_shown:
         memset(universe.merged, 0, SLOTS)
-    if by_slot or winners > 1:
+    universe.local_shown = universe.local != NULL and yields_to_local(universe)
+    if universe.local_shown:
+        memcpy(universe.merged, universe.local, SLOTS)
+    elif by_slot or winners > 1:
         for index in range(SLOTS):
             merge_slot(universe, index)
     elif winner:

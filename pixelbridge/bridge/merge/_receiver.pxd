@@ -1,6 +1,7 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 
 from pixelbridge._native cimport pthread_mutex_t
+from pixelbridge.bridge.merge._local_frame cimport LocalFrame
 from pixelbridge.bridge.merge._roster cimport Roster
 from pixelbridge.bridge.merge._state cimport Source, Universe
 from pixelbridge.bridge.merge._sync cimport Sync
@@ -26,10 +27,12 @@ cdef class Receiver:
     cdef Roster roster
     cdef Sync sync
     cdef Settings settings
+    cdef object control_lock  # between Python threads that replace the next two; taken before the mutex
     cdef list routing  # keeps alive what the settings and the framer point to
+    cdef LocalFrame local_frame  # the local sender's newest, which universes point into
     cdef int64_t sweep_ns
-    cdef int64_t held  # packets since the latest sync
-    cdef int64_t before_sync  # and how many more their sender has to send, going by its universes
+    cdef int64_t held  # packets held since the latest sync
+    cdef int64_t before_sync  # packets still to come before the next sync, going by the sender's universes
 
     cdef void receive(
         self, Protocol protocol, const uint8_t *data, int size, const Origin *origin, int64_t now_ns

@@ -7,6 +7,7 @@ from pixelbridge._limits cimport MAX_SENDERS, SLOTS
 from pixelbridge._native cimport MS, NEVER, address_of, init_lock, lock, unlock
 from pixelbridge.bridge.merge._framer cimport QUIET_NS
 from pixelbridge.bridge.merge._journal cimport SENDER_DISPLACED, SENDER_TERMINATED, SENDER_TIMED_OUT
+from pixelbridge.bridge.merge._local_frame cimport LocalFrame
 from pixelbridge.bridge.merge._merge cimport merge
 from pixelbridge.bridge.merge._roster cimport Roster
 from pixelbridge.bridge.merge._sequence cimport accept_artnet, accept_sacn
@@ -31,6 +32,8 @@ from pixelbridge.bridge.packets._parse cimport (
     parse,
 )
 
+import threading
+
 cdef int64_t TIMEOUT_NS = 2500 * MS  # E1.31 6.7.1; DDP names none, and gets the same
 cdef int64_t ARTNET_TIMEOUT_NS = 10000 * MS
 cdef int64_t ARTNET_RESTART_NS = 1000 * MS  # no packet is this late, so after such a pause any number is good
@@ -53,10 +56,12 @@ cdef class Receiver:
         init_lock(&self.mutex)
         self.roster = Roster()
         self.sync = Sync(self.roster)
+        self.control_lock = threading.Lock()
         self.routing = []
+        self.local_frame = LocalFrame({}, "", 0, 0)
         self.sweep_ns = NEVER
 
-    def feed(self, int protocol, payload, uint32_t address, int64_t now_ns):
+    def hear(self, int protocol, payload, uint32_t address, int64_t now_ns):
         """Takes one datagram from Python, as replay does. Call `step` after it."""
         cdef Origin origin = Origin(address, 0, 0)
         cdef const uint8_t *data = <uint8_t *>address_of(payload)
@@ -67,7 +72,7 @@ cdef class Receiver:
             unlock(&self.mutex)
 
     def step(self, int64_t now_ns):
-        """Lets time pass. Returns when it next has something to do."""
+        """Lets time pass. Returns when the receiver next has something to do."""
         with nogil:
             lock(&self.mutex)
             now_ns = self.advance(now_ns)
@@ -80,6 +85,7 @@ cdef class Receiver:
         cdef Packet packet
         if not self.settings.protocols >> protocol & 1:
             return
+        self.roster.framer.now_ns = now_ns
         parse(protocol, data, size, &packet)
         self.roster.tally.received += 1
         if packet.kind == SYNC:
@@ -109,7 +115,7 @@ cdef class Receiver:
         return min(next_ns, self.sweep_ns)
 
     cdef int packets_to_go(self) noexcept nogil:
-        # A guess at how many must still come before a frame that has begun can go out; 0 between frames.
+        # A guess at how many packets must still come before a frame that has begun can go out; 0 between frames.
         return self.roster.framer.fewest_missing() or max(0, self.before_sync)
 
     cdef Source *source_for(
@@ -151,7 +157,7 @@ cdef class Receiver:
         if source and not source.terminated and not accept_sacn(source, packet.sequence, &self.roster.tally):
             return
         if packet.kind == TERMINATION and source and not source.terminated:
-            # The sweep drops it, together with the sender's other universes if they end too.
+            # The sweep drops the source, together with the sender's other universes if they end too.
             source.terminated = True
             source.expires_ns = now_ns
             self.sweep_by(now_ns)
@@ -241,7 +247,7 @@ cdef class Receiver:
         return True
 
     cdef void sweep_by(self, int64_t time_ns) noexcept nogil:
-        # A little late, so that one sweep serves a whole burst of packets.
+        # Asks for a sweep a little after this time, so that one sweep serves a whole burst of packets.
         self.sweep_ns = min(self.sweep_ns, time_ns + QUIET_NS)
 
     cdef void sweep(self, int64_t now_ns) noexcept nogil:

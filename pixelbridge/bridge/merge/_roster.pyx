@@ -11,7 +11,7 @@ from pixelbridge._limits cimport MAX_ARTNET_SOURCES, MAX_SENDERS, MAX_SOURCES, M
 from pixelbridge._native cimport MS, NEVER
 from pixelbridge.bridge.merge._framer cimport QUIET_NS, Framer
 from pixelbridge.bridge.merge._journal cimport SENDER_CAME, SENDER_DISPLACED, EventKind, Journal
-from pixelbridge.bridge.merge._merge cimport merge
+from pixelbridge.bridge.merge._merge cimport merge_after_loss
 from pixelbridge.bridge.merge._state cimport Buffers, Sender, Source, Universe
 from pixelbridge.bridge.packets._parse cimport ARTNET, CID_BYTES, NAME_BYTES, Origin, Packet
 
@@ -146,7 +146,7 @@ cdef class Roster:
         return source
 
     cdef void drop(self, Universe *universe, int index, EventKind why, int64_t now_ns) noexcept nogil:
-        # The last source takes its index. What the strips should now show is marked, not yet published.
+        # The universe's last source moves into the gap. What the strips should now show is marked, not yet published.
         cdef Source gone = universe.sources[index]
         cdef Sender *sender = &self.senders[gone.sender]
         universe.source_count -= 1
@@ -158,19 +158,13 @@ cdef class Roster:
             self.journal.note_sender(why, sender, 0, now_ns)
         if not gone.has_levels:
             return
-        universe.lost_ns = now_ns
-        for index in range(universe.source_count):
-            if universe.sources[index].has_levels:
-                universe.lost_ns = NEVER
-        if universe.lost_ns == NEVER:  # nothing of its levels may stay behind
-            memset(universe.merged, 0, SLOTS)
-        merge(universe)
+        merge_after_loss(universe, now_ns)
         if gone.shown or universe.lost_ns != NEVER:
             self.framer.mark(universe)
 
     cdef void plan_departures(self, int64_t *leaves_ns, int64_t now_ns) noexcept nogil:
         # When each sender's expired sources may go. A console spreads its universes over a frame and can
-        # die halfway through one; they wait for each other, or the strips would show a mix with its backup.
+        # die halfway through one. Its sources leave together, or the strips would show a mix with its backup.
         cdef int64_t first_ns[MAX_SENDERS]
         cdef int place, index
         cdef Universe *universe
@@ -183,7 +177,7 @@ cdef class Roster:
                 source = &universe.sources[index]
                 if source.expires_ns <= now_ns:
                     first_ns[source.sender] = min(first_ns[source.sender], source.expires_ns)
-                    self.framer.make_way(universe, source)  # it publishes, so not between two drops
+                    self.framer.make_way(universe, source)  # this publishes, so it must precede every drop
         for place in range(self.top):
             universe = &self.universes[place]
             for index in range(universe.source_count):

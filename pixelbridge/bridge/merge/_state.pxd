@@ -7,7 +7,7 @@ from pixelbridge.bridge.packets._parse cimport CID_BYTES, NAME_BYTES, Protocol
 
 
 cdef enum Stage:  # of a source's incoming levels
-    SETTLED  # committed: they take part in the merge
+    SETTLED  # the levels take part in the merge
     ARRIVED  # waiting for the rest of their frame
     HELD  # waiting for a sync
 
@@ -17,8 +17,8 @@ cdef struct Sender:
     uint32_t address
     uint8_t cid[CID_BYTES]
     uint8_t name[NAME_BYTES]
-    int64_t synced_ns  # its latest ArtSync or DDP push
-    int sync_address  # the latest that it named in sACN
+    int64_t synced_ns  # when the sender's latest ArtSync or DDP push came
+    int sync_address  # the sACN sync address that the sender named last
     int64_t arrived_ns
     uint64_t burst_tick  # when its latest pass over its universes began
     int last_number, last_sequence  # of the latest arrival
@@ -37,7 +37,7 @@ cdef struct Source:
     int physical
     Stage stage
     bint has_levels
-    bint shown  # it has a say in some slot
+    bint shown  # the source decides the level of some slot
     bint moved_output  # its latest commit counts for the strips; a backup console's does not
     bint terminated
     int incoming_size
@@ -70,13 +70,16 @@ cdef struct Universe:
     bint ltp
     bint forgets  # a source that comes after a loss starts from zeros, not from the old look
     bint cancel_merge  # ArtAddress: the next ArtDmx takes the universe for itself
-    bint exclusive  # and so it has
+    bint exclusive  # after cancel-merge, only one Art-Net source is admitted
     uint32_t changes
     int64_t lost_ns  # as in Snapshot
     uint8_t *merged
+    const uint8_t *local  # the local sender's levels, or NULL if its frame lacks this universe
+    int local_priority
+    bint local_shown
     int source_count
     Source sources[MAX_SOURCES]
 
-cdef struct Tally:  # as Counters in protocols.py
+cdef struct Tally:  # of packets; Python reads it as `_survey.Counters`
     uint64_t received, malformed, ignored, late, lost
     uint64_t over_source_limit, over_universe_limit, third_artnet_source

@@ -6,11 +6,19 @@ from libc.string cimport memcpy
 from pixelbridge._limits cimport MAX_SENDERS, MAX_SOURCES
 from pixelbridge._native cimport NEVER, lock, reserve, unlock
 from pixelbridge.bridge.merge._journal cimport JOURNAL_SIZE, Entry
+from pixelbridge.bridge.merge._local_frame cimport LocalFrame
 from pixelbridge.bridge.merge._receiver cimport Receiver
 from pixelbridge.bridge.merge._state cimport Sender, Source, Tally, Universe
 from pixelbridge.bridge.packets._parse cimport NAME_BYTES
 
-from pixelbridge.bridge.packets.protocols import Counters, Event, EventKind, Protocol, SourceReport, UniverseReport
+from collections import namedtuple
+
+from pixelbridge.bridge.merge._journal import EventKind
+from pixelbridge.bridge.merge.reports import Event, LocalReport, SourceReport, UniverseReport
+from pixelbridge.bridge.packets.protocols import Protocol
+
+cdef Tally no_packets
+Counters = namedtuple("Counters", <dict>no_packets)
 
 cdef struct Copy:
     Universe universe
@@ -49,8 +57,8 @@ def take_events(Receiver receiver):
 
 cdef event_of(const Entry *entry):
     return Event(
-        EventKind(entry.kind),
-        Protocol(entry.protocol),
+        EventKind(<int>entry.kind),
+        Protocol(<int>entry.protocol),
         name_of(entry.name),
         dotted(entry.origin.address),
         dotted(entry.origin.local_address),
@@ -77,15 +85,17 @@ def universes(Receiver receiver, int64_t now_ns):
                 copies[place].frozen[index] = receiver.sync.is_frozen(&universe.sources[index], now_ns)
         unlock(&receiver.mutex)
 
+    cdef LocalFrame local = receiver.local_frame
     known = {
-        index: (Protocol(senders[index].protocol), name_of(senders[index].name), dotted(senders[index].address))
+        index: (Protocol(<int>senders[index].protocol), name_of(senders[index].name), dotted(senders[index].address))
         for index in range(MAX_SENDERS)
         if senders[index].source_count
     }
-    return sorted([report_of(&copies[place], known) for place in range(top) if copies[place].universe.in_use])
+    reports = [report_of(&copies[place], known, local) for place in range(top) if copies[place].universe.in_use]
+    return sorted(reports)
 
 
-cdef report_of(const Copy *copy, dict senders):
+cdef report_of(const Copy *copy, dict senders, LocalFrame local):
     cdef const Universe *universe = &copy.universe
     cdef const Source *source
     sources = []
@@ -99,5 +109,6 @@ cdef report_of(const Copy *copy, dict senders):
             )
         )
     return UniverseReport(
-        universe.number, universe.feeds != 0, universe.lost_ns != -NEVER, universe.ltp, tuple(sources)
+        universe.number, universe.feeds != 0, universe.lost_ns != -NEVER, universe.ltp, tuple(sources),
+        LocalReport(local.name, local.priority, universe.local_shown, local.number) if universe.local else None,
     )

@@ -1,6 +1,6 @@
 """Holds levels until their sync: sACN universe sync, ArtSync and the DDP push.
 
-Nothing is held until a sync has really come, since some senders name one and never send it.
+Nothing is held until a sync has really come, since some senders name a sync address and never send to it.
 """
 
 from libc.stdint cimport int64_t, uint64_t
@@ -100,7 +100,7 @@ cdef class Sync:
                 if universe.sources[index].sender == sender and universe.sources[index].stage == HELD:
                     lone_universe, lone = universe, &universe.sources[index]
                     waiting += 1
-        # Some senders follow every universe with an ArtSync. Theirs must still wait for the rest of the frame.
+        # Some senders follow every universe with an ArtSync. Such a universe still waits for the rest of its frame.
         if waiting == 1:
             self.roster.framer.arrive(lone_universe, lone, now_ns)
         elif waiting:

@@ -5,7 +5,7 @@ cdef enum:
     CID_BYTES = 16
     NAME_BYTES = 64
 
-cdef enum Protocol:  # as in protocols.py
+cpdef enum Protocol:
     ARTNET
     SACN
     DDP
@@ -23,10 +23,10 @@ cdef enum Kind:
 
 cdef struct Origin:  # IPv4 addresses in host order
     uint32_t address
-    uint32_t local_address  # ours, as the sender reaches it
+    uint32_t local_address  # this host's address, as the sender reaches it
     int interface
 
-cdef struct Packet:  # its pointers lead into the datagram
+cdef struct Packet:  # the pointers lead into the datagram
     Kind kind
     Protocol protocol
     const uint8_t *cid

@@ -5,7 +5,7 @@ import { bridge, giveBack, override } from "./bridge.js";
 import { $, amps, button, capital, fill, make, note, table, tag } from "./dom.js";
 import { draw } from "./strip.js";
 
-const PROTOCOLS = { artnet: "Art-Net", sacn: "sACN", ddp: "DDP" };
+const PROTOCOLS = { artnet: "Art-Net", sacn: "sACN", ddp: "DDP", local: "This bridge" };
 let cards = new Map();
 
 export const overrideName = (kind) => ({ order: "Colour order aid", length: "Length aid" })[kind] ?? capital(kind);

@@ -96,7 +96,7 @@ class Venue:
 
     def send(self, level, universes=None):
         for universe in universes or self.bridge.path.built.rig.universes:
-            self.bridge.feed(Protocol.ARTNET, artdmx(universe, [level] * 512), 1)
+            self.bridge.hear(Protocol.ARTNET, artdmx(universe, [level] * 512), 1)
 
     def wait(self, ms=200):
         self.bridge.run_until(self.bridge.now_ns + round(ms * MS))

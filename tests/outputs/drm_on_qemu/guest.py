@@ -52,7 +52,7 @@ def light(bridge, pixels):
         slots = look(gpio, pixels)
         for start in range(0, len(slots), 510):
             packet = artdmx(10 * gpio + start // 510, slots[start : start + 510])
-            bridge.path.receiver.feed(Protocol.ARTNET, packet, 1, time.monotonic_ns())
+            bridge.path.receiver.hear(Protocol.ARTNET, packet, 1, time.monotonic_ns())
     bridge.path.receiver.step(time.monotonic_ns() + 1_000_000_000)
     [thread] = bridge.threads.in_use
     enough = thread.port.frames + 3  # both buffers

@@ -8,8 +8,8 @@ with multicast_rig(folder) as rig:
 import time
 from contextlib import ExitStack, contextmanager
 
-from tests.receiver.scene import Desk
-from tests.receiver.witness import WatchedBridge, console_socket, has_joined, multicast
+from tests.bridge.inputs.witness import WatchedBridge, console_socket, has_joined, multicast
+from tests.bridge.scene import Desk
 from tests.support.netns import Namespace
 from tests.support.patches import output, patch_text
 from tests.support.process import wait_until

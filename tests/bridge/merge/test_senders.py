@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 from pixelbridge.virtual.capture import read_capture
-from tests.receiver.scene import BLACK, BLUE, RED, Desk, keep_sending, stage_of
+from tests.bridge.scene import BLACK, BLUE, RED, Desk, keep_sending, stage_of
 from tests.support.packets import artdmx, artsync, pattern, sacn
 from tests.support.patches import output, pixels_of
 from tests.support.stage import MS, Stage
 
-CAPTURES = Path(__file__).parents[1] / "captures"
+CAPTURES = Path(__file__).parents[2] / "captures"
 
 
 def look(*universes):

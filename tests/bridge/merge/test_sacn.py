@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.receiver.scene import BLACK, BLUE, GREEN, OTHER, RED, Desk, changed, keep_sending, stage_of
+from tests.bridge.scene import BLACK, BLUE, GREEN, OTHER, RED, Desk, changed, keep_sending, stage_of
 from tests.support.packets import PREVIEW, SACN_PORT, TERMINATED, sacn, sacn_sync
 
 GOOD = sacn(1, RED)

@@ -7,9 +7,10 @@ import pytest
 from pixelbridge.bridge.inputs.discovery import Discovery
 from pixelbridge.bridge.inputs.responder import ActivityLed
 from pixelbridge.bridge.merge import _survey
-from pixelbridge.bridge.packets.protocols import EventKind, Protocol
-from tests.receiver.replies import read_reply
-from tests.receiver.scene import BLACK, BLUE, OTHER, RED, stage_of, strip
+from pixelbridge.bridge.merge._journal import EventKind
+from pixelbridge.bridge.packets.protocols import Protocol
+from tests.bridge.inputs.replies import read_reply
+from tests.bridge.scene import BLACK, BLUE, OTHER, RED, stage_of, strip
 from tests.support.packets import artaddress, artdmx, artpoll
 from tests.support.patches import output
 from tests.support.stage import MS, Stage
@@ -28,9 +29,9 @@ class Node:
 
     def hear(self, packet, poller=1):
         receiver = self.stage.receiver
-        receiver.feed(Protocol.ARTNET, packet, 0x0A000000 + poller, self.stage.now_ns)
+        receiver.hear(Protocol.ARTNET, packet, 0x0A000000 + poller, self.stage.now_ns)
         for event in _survey.take_events(receiver):
-            assert event.kind in (EventKind.POLL, EventKind.ADDRESS)
+            assert event.kind in (EventKind.POLLED, EventKind.ADDRESSED)
             self.discovery.on_request(event._replace(local_address="10.0.0.200"), self.stage.now_ns)
 
     def answers(self, ms=1000):

@@ -8,10 +8,10 @@ import pytest
 
 from pixelbridge.bridge.inputs import sockets
 from pixelbridge.bridge.packets.protocols import Protocol
-from tests.receiver.multicast_rig import multicast_rig
-from tests.receiver.replies import read_reply
-from tests.receiver.scene import BLACK, BLUE, GREEN, RED, Desk, strip
-from tests.receiver.witness import WatchedBridge, console_socket, has_joined, multicast, send
+from tests.bridge.inputs.multicast_rig import multicast_rig
+from tests.bridge.inputs.replies import read_reply
+from tests.bridge.inputs.witness import WatchedBridge, console_socket, has_joined, multicast, send
+from tests.bridge.scene import BLACK, BLUE, GREEN, RED, Desk, strip
 from tests.support.datasheets import decode
 from tests.support.needs import need_namespaces, need_program
 from tests.support.packets import ARTNET_PORT, artaddress, artdmx, artpoll, artsync, ddp

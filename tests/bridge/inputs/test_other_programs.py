@@ -6,8 +6,8 @@ from xml.etree import ElementTree
 
 import dpkt
 
-from tests.receiver.scene import BLACK, BLUE, GREEN, RED, strip
-from tests.receiver.witness import WatchedBridge, console_socket, has_joined, send
+from tests.bridge.inputs.witness import WatchedBridge, console_socket, has_joined, send
+from tests.bridge.scene import BLACK, BLUE, GREEN, RED, strip
 from tests.support.needs import need_program
 from tests.support.ola import running_ola
 from tests.support.packets import ARTNET_PORT, artdmx, artpoll, pattern

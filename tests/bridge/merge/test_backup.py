@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.receiver.scene import BLACK, Desk, stage_of
+from tests.bridge.scene import BLACK, Desk, stage_of
 from tests.support.stage import MS
 
 UNIVERSES = range(1, 9)

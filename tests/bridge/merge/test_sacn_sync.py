@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.receiver.scene import BLUE, GREEN, RED, Desk, keep_sending, stage_of
+from tests.bridge.scene import BLUE, GREEN, RED, Desk, keep_sending, stage_of
 from tests.support.packets import FORCE_SYNC, sacn_sync
 
 BOTH = (1, 2)

@@ -4,7 +4,7 @@ import logging
 
 import pytest
 
-from tests.receiver.scene import BLUE, OTHER, RED, THIRD, Desk, keep_sending, stage_of
+from tests.bridge.scene import BLUE, OTHER, RED, THIRD, Desk, keep_sending, stage_of
 from tests.support.packets import SACN_PORT, TERMINATED, artdmx, artsync, sacn, sacn_sync
 
 

@@ -3,7 +3,7 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.receiver.scene import BLACK, BLUE, RED, Desk, changed, stage_of
+from tests.bridge.scene import BLACK, BLUE, RED, Desk, changed, stage_of
 from tests.support import packets
 from tests.support.packets import ARTNET_PORT, DDP_PORT, SACN_PORT, artdmx, ddp, sacn
 from tests.support.patches import pixels_of

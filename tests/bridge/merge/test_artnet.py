@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.receiver.scene import BLACK, BLUE, GREEN, OTHER, RED, THIRD, Desk, changed, keep_sending, stage_of
+from tests.bridge.scene import BLACK, BLUE, GREEN, OTHER, RED, THIRD, Desk, changed, keep_sending, stage_of
 from tests.support.packets import ARTNET_PORT, artaddress, artdmx, artnet, artpoll, artsync, pattern
 from tests.support.patches import output, pixels_of
 from tests.support.stage import Stage

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.receiver.scene import BLACK, BLUE, GREEN, RED, Desk, stage_of, strip
+from tests.bridge.scene import BLACK, BLUE, GREEN, RED, Desk, stage_of, strip
 from tests.support.packets import ddp, pattern
 from tests.support.patches import output, pixels_of
 from tests.support.stage import Stage

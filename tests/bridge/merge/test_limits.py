@@ -5,22 +5,22 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.receiver.scene import BLACK, BLUE, RED, stage_of
+from tests.bridge.scene import BLACK, BLUE, RED, stage_of
 from tests.support.packets import sacn
 
 FLOOD = """
 import os, pathlib
 from pixelbridge.bridge.packets.protocols import Protocol
-from tests.receiver.scene import stage_of
+from tests.bridge.scene import stage_of
 from tests.support.packets import artdmx, artpoll, sacn, sacn_sync
 
 receiver = stage_of(range(1, 17)).receiver
 for lap in range(4):
     for n in range(lap * 10_000, (lap + 1) * 10_000):
         levels = sacn(n % 63999 + 1 if n % 2 else n // 2 % 16 + 1, bytes(512), cid=n // 4, priority=n % 201, sync=7)
-        receiver.feed(Protocol.SACN, levels, n, n * 500_000)
-        receiver.feed(Protocol.SACN, sacn_sync(n % 999 + 1, cid=n), n, n * 500_000)
-        receiver.feed(Protocol.ARTNET, artdmx(n % 32768, bytes(512)) if n % 9 else artpoll(), n // 64, n * 500_000)
+        receiver.hear(Protocol.SACN, levels, n, n * 500_000)
+        receiver.hear(Protocol.SACN, sacn_sync(n % 999 + 1, cid=n), n, n * 500_000)
+        receiver.hear(Protocol.ARTNET, artdmx(n % 32768, bytes(512)) if n % 9 else artpoll(), n // 64, n * 500_000)
         receiver.step(n * 500_000)
     print(int(pathlib.Path("/proc/self/statm").read_text().split()[0]) * os.sysconf("SC_PAGE_SIZE"))
 """
@@ -82,7 +82,7 @@ def test_only_256_unpatched_universes_are_tracked_and_patched_ones_still_play(lo
 
 
 def test_memory_stays_flat_under_ever_changing_sources_and_universes():
-    environment = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[2])}
+    environment = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[3])}
     laps = subprocess.run([sys.executable, "-c", FLOOD], env=environment, capture_output=True, check=True)
     first, *_, last = map(int, laps.stdout.split())
     assert last - first < 300_000  # about 3 bytes a packet

@@ -1,0 +1,9 @@
+from collections.abc import Iterable
+
+from pixelbridge.bridge.merge._feed import Feed
+
+class FrameRing(Feed):
+    def __init__(self, universes: Iterable[int], memory_bytes: int) -> None: ...
+    @property
+    def missed(self) -> int: ...
+    def drain(self) -> list[tuple[int, bytes]]: ...

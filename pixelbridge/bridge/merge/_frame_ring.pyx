@@ -1,0 +1,70 @@
+"""A feed that queues its frames for Python. The receiver never waits for the reader: a full ring drops the frame."""
+
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.string cimport memcpy
+
+from pixelbridge._limits cimport SLOTS
+from pixelbridge._native cimport address_of, lock, reserve, unlock
+from pixelbridge.bridge.merge._feed cimport Feed
+
+import mmap
+
+cdef enum:
+    FEWEST_FRAMES = 4
+    MOST_FRAMES = 4096
+
+
+cdef class FrameRing(Feed):
+    cdef Py_ssize_t size  # of a frame
+    cdef uint64_t capacity
+    cdef int64_t *times_ns
+    cdef uint8_t *frames
+    cdef uint64_t written, taken  # under the feed's mutex
+    cdef readonly uint64_t missed
+
+    def __init__(self, universes, memory_bytes):
+        super().__init__(universes)
+        self.size = self.count * SLOTS
+        self.capacity = max(FEWEST_FRAMES, min(MOST_FRAMES, memory_bytes // max(self.size, 1)))
+        self.times_ns = <int64_t *>reserve(self.memory, self.capacity * sizeof(int64_t))
+        # Populated now, so that the receiving thread takes no page fault for it.
+        block = mmap.mmap(-1, self.capacity * self.size + 1, mmap.MAP_PRIVATE | mmap.MAP_POPULATE)
+        self.memory.append(block)
+        self.frames = <uint8_t *>address_of(block)
+
+    def drain(self):
+        """(time_ns, slots) for each frame since the last call. One thread at a time may call it."""
+        cdef uint64_t written, number, place
+        with nogil:
+            lock(&self.mutex)
+            written = self.written
+            unlock(&self.mutex)
+        frames = []
+        for number in range(self.taken, written):
+            place = number % self.capacity
+            frames.append((self.times_ns[place], (self.frames + place * self.size)[:self.size]))
+        with nogil:
+            lock(&self.mutex)
+            self.taken = written
+            unlock(&self.mutex)
+        return frames
+
+    cdef void start(self, unsigned feed_bit, int64_t now_ns) noexcept nogil:
+        # While a console's frame is coming in, some ports may have it already, so the present look is no frame.
+        if self.gather(feed_bit) and not self.intake.open_rounds:
+            self.queue(now_ns)
+
+    cdef void publish(self, unsigned feed_bit, int64_t now_ns) noexcept nogil:
+        if self.gather(feed_bit):
+            self.queue(now_ns)
+
+    cdef void queue(self, int64_t now_ns) noexcept nogil:
+        cdef uint64_t place = self.written % self.capacity
+        lock(&self.mutex)
+        if self.written - self.taken == self.capacity:
+            self.missed += 1
+        else:
+            memcpy(self.frames + place * self.size, self.latest.slots + SLOTS, self.size)
+            self.times_ns[place] = now_ns
+            self.written += 1
+        unlock(&self.mutex)

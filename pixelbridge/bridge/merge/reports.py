@@ -1,0 +1,49 @@
+"""What the receiver tells Python. `_survey` makes these."""
+
+from typing import NamedTuple
+
+from pixelbridge.bridge.merge._journal import EventKind
+from pixelbridge.bridge.packets.protocols import Protocol
+
+
+class Event(NamedTuple):
+    kind: EventKind
+    protocol: Protocol
+    name: str
+    address: str
+    local_address: str
+    interface: int
+    details: tuple[int, int, int]
+
+
+class SourceReport(NamedTuple):
+    serial: int  # tells a source from any that came before it
+    protocol: Protocol
+    name: str
+    address: str
+    priority: int
+    has_slot_priorities: bool
+    shown: bool
+    sync_address: int
+    synced: bool
+    frozen: bool
+    packets: int
+    lost: int
+
+
+class LocalReport(NamedTuple):
+    """The part of the sender inside the process in one universe."""
+
+    name: str
+    priority: int
+    shown: bool
+    frames: int
+
+
+class UniverseReport(NamedTuple):
+    number: int  # as in the patch: an Art-Net universe less artnet_offset
+    patched: bool
+    heard: bool  # ever
+    ltp: bool
+    sources: tuple[SourceReport, ...]  # from the network
+    local: LocalReport | None
