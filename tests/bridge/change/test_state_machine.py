@@ -67,6 +67,11 @@ class Patch(namedtuple("Patch", "strips supplies_a naming")):
         return bool(strip) and all(max(each or [0]) <= strip.ma for each in latch.currents_ma[: strip.pixels])
 
 
+def may_flash(before, after):
+    """A shortened strip is blacked out, and one whose constant chips need more current waits for it in the dark."""
+    return before.pixels != after.pixels or before.held * before.ma != after.held * after.ma
+
+
 def strips_for(gpio):
     chip, length = STRIPS[gpio]
     commands = chip == "tm1903"
@@ -158,7 +163,7 @@ class Show(RuleBasedStateMachine):
         steady = [
             gpio
             for gpio, strip in old.strips.items()
-            if untouched or (gpio in new.strips and new.strips[gpio].pixels == strip.pixels)
+            if untouched or (gpio in new.strips and not may_flash(strip, new.strips[gpio]))
         ]
         self.venue.send(self.level, [*STRIPS])
         self.settle([old] if untouched else [old, new], steady)
