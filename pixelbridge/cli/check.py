@@ -18,7 +18,7 @@ def check(
     as_csv: Annotated[bool, typer.Option("--csv", help="Print only the address sheet, as CSV.")] = False,
 ) -> None:
     """Check a patch, and show its timing, frame rates, currents and address sheet."""
-    from pixelbridge.patch import sheet
+    from pixelbridge.rig import sheet
     from pixelbridge.rig.report import describe
 
     if as_json and as_csv:
@@ -29,7 +29,7 @@ def check(
         print(json.dumps(report, indent=2))
         return
     if as_csv:
-        sys.stdout.buffer.write(sheet.as_csv(sheet.rows(list(rig.outputs.values()))).encode())  # whatever the locale
+        sys.stdout.buffer.write(sheet.as_csv(rig).encode())  # whatever the locale
     else:
         print(f"The patch works on a {report['board']}.")
         _print_report(report, rig.patch.input.artnet_offset)
@@ -45,7 +45,19 @@ def _print_report(report: dict[str, Any], artnet_offset: int) -> None:
 
     print("\nAddress sheet" + (f" (for Art-Net add {artnet_offset} to each universe)" if artnet_offset else ""))
     print_table(
-        ("Output", "Segment", "Use", "Layout", "Pixels", "From universe", "slot", "To universe", "slot"),
+        (
+            "Output",
+            "Segment",
+            "Use",
+            "Layout",
+            "Pixels",
+            "From universe",
+            "slot",
+            "To universe",
+            "slot",
+            "From channel",
+            "to",
+        ),
         ([*{**row, "pixels": row["pixels"] or ""}.values()] for row in report["address_sheet"]),
     )
     if report["config_txt"]:

@@ -19,7 +19,7 @@ _LIMITS = {
     "greater_than": "Write a number above {gt:g}.",
     "greater_than_equal": "That is too small: the least is {ge:g}.",
     "less_than": "That is too large: it must be under {lt:g}.",
-    "less_than_equal": "That is too large: the limit is {le:g}.",
+    "less_than_equal": "That is too large: the limit is {le:.12g}.",
     "too_short": "Give at least {min_length}.",
     "too_long": "That is too many: the limit is {max_length}.",
 }

@@ -17,11 +17,13 @@ MAX_SEGMENTS = 4096
 MAX_OUTPUT_PIXELS = 32768
 MAX_PIXELS = 262144
 MAX_SLOT_RUNS = 65536
+MAX_CHANNEL = 1_000_000_000  # so that every channel fits in 31 bits
 CUSTOM_CHIP = "custom"
 
 ProtocolKey = Literal["artnet", "sacn", "ddp"]
 Universe = Annotated[int, Field(ge=0, le=MAX_SACN_UNIVERSE), Whole]
 Address = Annotated[int, Field(ge=1, le=SLOTS), Whole]
+Channel = Annotated[int, Field(ge=1, le=MAX_CHANNEL), Whole]
 Count = Annotated[int, Field(ge=1, le=MAX_OUTPUT_PIXELS), Whole]
 Amps = Annotated[float, Field(gt=0, le=10000), Number]
 Seconds = Annotated[float, Field(ge=0, le=86400), Number]
@@ -59,6 +61,7 @@ class Input(Table):
     artnet_offset: Annotated[int, Field(ge=-MAX_ARTNET_UNIVERSE, le=MAX_ARTNET_UNIVERSE), Whole] = Field(
         default=0, description="Art-Net universe less patch universe; -1 suits QLC+."
     )
+    ddp_first_channel: Channel = Field(default=1, description="The channel that DDP offset 0 means.")
     merge: Annotated[Literal["htp", "ltp"], Word] = Field(
         default="htp", description="How sources of equal priority mix."
     )
@@ -134,6 +137,9 @@ class Segment(Shading):
     name: Text | None = Field(default=None, description="A label for the address sheet.")
     universe: Universe | None = Field(default=None, description="Default: where the previous segment ended.")
     address: Address | None = Field(default=None, description="First slot, from 1.")
+    channel: Channel | None = Field(
+        default=None, description="First channel in DDP and show files, from 1. Default: follows on."
+    )
     pixels: Count | None = Field(default=None, description="Chips lit. Default: the length of map.")
     layout: Annotated[str, Word] | None = Field(default=None, description="The console's slots for each pixel.")
     white: Annotated[Literal["off", "extract", "add"], Word] = Field(

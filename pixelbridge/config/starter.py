@@ -10,6 +10,8 @@ version = 1
 name = "pixelbridge"
 
 [input]
+protocols = ["artnet", "sacn", "ddp"]
+sync_loss = "free"  # keep playing if sACN sync stops
 artnet_offset = -1  # as QLC+ counts: universe 1 is Art-Net 0 and sACN 1
 
 [web]

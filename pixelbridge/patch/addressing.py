@@ -37,11 +37,11 @@ def control_run(slot: Slot | None, slots: int, key: str) -> SlotRun | None:
 
 def _start(segment: Segment, previous: SlotRun | None) -> tuple[int, int]:
     if segment.universe is None:
-        if previous is None:
+        if previous is None and segment.channel is None:
             raise KeyFault(("universe",), "The first segment has none to follow on from. Add universe = 1, say.")
         if segment.address is not None:
             raise KeyFault(("address",), "An address needs its universe. Add universe, or remove address.")
-        return previous.universe, previous.last + 1
+        return (previous.universe, previous.last + 1) if previous else (1, 1)
     address = segment.address or 1
     if address > segment.universe_size:
         raise KeyFault(("address",), f"It lies past universe_size. Use {segment.universe_size} or less.")

@@ -138,6 +138,7 @@ def _segment(
         first_chip=first_chip,
         console_pixel_of_chip=order,
         runs=addressing.lay_out(segment, len(letters) * slots_per_colour, max(order) + 1, previous),
+        channel=segment.channel,
         layout=letters,
         slots_per_colour=slots_per_colour,
         white=White[segment.white.upper()],

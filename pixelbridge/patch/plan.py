@@ -104,6 +104,7 @@ class SegmentPlan:
     first_chip: int
     console_pixel_of_chip: "array[int]"  # -1 for a dark chip
     runs: SlotRange  # the console's pixels, in order
+    channel: int | None  # of the first slot, where the patch gives one
     layout: str  # colour letters, or "m" for mono
     slots_per_colour: int
     white: White
@@ -176,7 +177,10 @@ class OutputPlan:
         return [run for segment in self.segments for _, run in segment.runs.new_runs(seen)]
 
     @property
-    def universes(self) -> list[int]:
+    def pixel_universes(self) -> set[int]:
         seen = Coverage()
-        of_pixels = (number for each in self.segments for new in seen.add(each.runs.universes) for number in new)
-        return sorted({*of_pixels, *(run.universe for run in self.control_runs)})
+        return {number for segment in self.segments for new in seen.add(segment.runs.universes) for number in new}
+
+    @property
+    def universes(self) -> list[int]:
+        return sorted(self.pixel_universes | {run.universe for run in self.control_runs})

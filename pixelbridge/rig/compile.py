@@ -13,6 +13,7 @@ from pixelbridge.errors import KeyFault, KeyPath
 from pixelbridge.outputs import drivers
 from pixelbridge.outputs.boards import Board
 from pixelbridge.outputs.plan import PortPlan, Strip, StripFault
+from pixelbridge.patch.channels import ChannelRun, ChannelTable
 from pixelbridge.patch.compile import compile_outputs, supply_budgets_ua
 from pixelbridge.patch.coverage import Coverage
 from pixelbridge.patch.plan import OutputPlan
@@ -33,6 +34,15 @@ class Rig:
     @cached_property
     def universes(self) -> list[int]:
         return sorted({universe for output in self.outputs.values() for universe in output.universes})
+
+    @cached_property
+    def channels(self) -> ChannelTable:
+        return ChannelTable(list(self.outputs.values()))
+
+    @cached_property
+    def channel_runs(self) -> list[ChannelRun]:
+        """Sorted by channel. Runs may overlap in channels or leave gaps, and never overlap in slots."""
+        return self.channels.runs()
 
     def outputs_on(self, port: PortPlan) -> tuple[OutputPlan, ...]:
         return tuple(self.outputs[strip.name] for strip in port.strips)
@@ -64,6 +74,7 @@ def compile_rig(text: str, origin: str, board: Board) -> Rig:
             supply_budgets_ua=supply_budgets_ua(patch, plans),
         )
         _check_universes(rig)
+        _ = rig.channels  # refuses a slot with two channels
     except StripFault as fault:
         raise at_keys(text, origin, [(_key_of(fault, patch), fault.message)]) from None
     except KeyFault as fault:

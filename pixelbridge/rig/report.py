@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from pixelbridge.outputs.plan import FittedStrip, PortPlan
-from pixelbridge.patch import sheet
+from pixelbridge.rig import sheet
 from pixelbridge.rig.compile import Rig
 
 SHOW_RATE_HZ = 40
@@ -13,7 +13,6 @@ _SMOOTH_DITHER_HZ = 100
 
 
 def describe(rig: Rig) -> dict[str, Any]:
-    plans = list(rig.outputs.values())
     outputs = {strip.name: _output(rig, port, strip) for port in rig.ports for strip in port.strips}
     return {
         "board": rig.board.name,
@@ -28,7 +27,7 @@ def describe(rig: Rig) -> dict[str, Any]:
             }
             for supply in rig.patch.supply
         ],
-        "address_sheet": [asdict(row) for row in sheet.rows(plans)],
+        "address_sheet": [asdict(row) for row in sheet.rows(rig)],
         "config_txt": [line for port in rig.ports for line in port.config_lines],
         "cmdline_txt": [option for port in rig.ports for option in port.kernel_options],
         "warnings": warnings(rig),
@@ -36,7 +35,7 @@ def describe(rig: Rig) -> dict[str, Any]:
 
 
 def warnings(rig: Rig) -> list[str]:
-    return [*sheet.partial_overlaps(list(rig.outputs.values())), *_port_warnings(rig), *_output_warnings(rig)]
+    return [*sheet.partial_overlaps(rig), *_port_warnings(rig), *_output_warnings(rig), *_ddp_warnings(rig)]
 
 
 def universe_list(numbers: Iterable[int]) -> str:
@@ -108,12 +107,29 @@ def _output_warnings(rig: Rig) -> Iterator[str]:
         elif output.current_ma and "all" not in output.current_ma and len(output.current_ma) < len(chip.order):
             unnamed = [colour for colour in chip.order if colour not in output.current_ma]
             yield f'"{plan.name}": current_ma leaves out {", ".join(unnamed)}, which get {chip.default_ma:g} mA.'
-        if plan.control_runs and "ddp" in rig.patch.input.protocols:
-            yield (
-                f'"{plan.name}": over DDP, dimmer and current slots come after all the pixels. '
-                "A sender of pixels alone leaves them at 0."
-            )
         if "w" not in chip.order and any("w" in segment.layout for segment in plan.segments):
             yield f'"{plan.name}": {chip.name} has no white, so the layout\'s white slots do nothing.'
     if 0 in rig.universes and "sacn" in rig.patch.input.protocols:
         yield "sACN has no universe 0. To take QLC+ over either protocol, start at 1 and set artnet_offset = -1."
+
+
+def _ddp_warnings(rig: Rig) -> Iterator[str]:
+    if "ddp" not in rig.patch.input.protocols:
+        return
+    first_channel = rig.patch.input.ddp_first_channel
+    of_pixels = {universe for plan in rig.outputs.values() for universe in plan.pixel_universes}
+    for plan in rig.outputs.values():
+        # Current slots count as full until their universe is heard.
+        if any(each.dimmer for each in plan.segments) or (
+            plan.current_from and plan.current_from.universe in of_pixels
+        ):
+            yield (
+                f'"{plan.name}": over DDP, dimmer and current slots come after all the pixels. '
+                "A sender of pixels alone leaves them at 0."
+            )
+        starts = (rig.channels.channel_of(each.runs.universe, each.runs.address) for each in plan.segments if each.runs)
+        if (lowest := min(starts, default=first_channel)) < first_channel:
+            yield (
+                f'"{plan.name}" starts at channel {lowest}, before ddp_first_channel, so DDP cannot light all of it. '
+                f"Give it a channel from {first_channel} up, or lower ddp_first_channel."
+            )

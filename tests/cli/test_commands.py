@@ -5,6 +5,7 @@ import re
 import socket
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -37,6 +38,14 @@ def test_every_example_checks_with_no_warning(example, board):
     assert [warning for warning in warnings if not warning.startswith("With dpi")] == []
 
 
+def test_the_examples_and_the_starter_take_ddp_and_run_free(tmp_path):
+    pixelbridge("init", cwd=tmp_path)
+    for path in [*EXAMPLES, tmp_path / "patch.toml"]:
+        inputs = tomllib.loads(path.read_text())["input"]
+
+        assert (inputs["protocols"], inputs["sync_loss"]) == (["artnet", "sacn", "ddp"], "free")
+
+
 def test_check_shows_universes_pulses_rate_and_current(patch):
     printed = pixelbridge("check", patch(output(chip="tm1814", pixels=300, current_ma=10)), "--board", "pi5").stdout
 
@@ -49,9 +58,9 @@ def test_check_prints_the_address_sheet_as_csv_with_names_as_text(patch):
     printed = pixelbridge("check", patch(output(*segments, name="=1+1, ok")), "--csv").stdout
 
     assert list(csv.reader(printed.splitlines()))[1:] == [
-        ["'=1+1, ok", "1", "pixels", "rgb", "200", "1", "4", "2", "93"],
-        ["'=1+1, ok", "1", "dimmer", "", "0", "7", "9", "7", "9"],
-        ["'=1+1, ok", "2", "pixels", "rgb", "1", "2", "94", "2", "96"],
+        ["'=1+1, ok", "1", "pixels", "rgb", "200", "1", "4", "2", "93", "1", "600"],
+        ["'=1+1, ok", "1", "dimmer", "", "0", "7", "9", "7", "9", "604", "604"],
+        ["'=1+1, ok", "2", "pixels", "rgb", "1", "2", "94", "2", "96", "601", "603"],
     ]
 
 

@@ -81,6 +81,9 @@ FAULTS = [
     (14, 'universe = 2\npacking = "rows"\nrow_length = 200', "row_length", "600 slots"),
     (14, "universe = 2\nuniverse_size = 2", "universe_size", "takes 3 slots"),
     (14, 'universe = 2\nwhite = "add"', "white", "no white LED"),
+    (14, "channel = 0", "channel", "the least is 1"),
+    (14, "channel = 4294967296", "channel", "the limit is 1000000000"),
+    (1, "[input]\nddp_first_channel = 0", "ddp_first_channel", "the least is 1"),
     (1, "version = 2", "version", "Upgrade"),
     (1, '[web]\nlisten = "8080"', "listen", "0.0.0.0:8080"),
 ]

@@ -42,6 +42,20 @@ def addresses(segment, width, start):
     return result, (universe, slot)
 
 
+def channels(segments):
+    """The channel of each (universe, slot) of RGB segments, or None if a slot would have two."""
+    table, following, place = {}, 1, None
+    for segment in segments:
+        pixels, place = addresses(segment, 3, place)
+        following = segment.get("channel", following)
+        for slot in (slot for pixel in pixels for slot in pixel):
+            if "channel" in segment or slot not in table:
+                if table.setdefault(slot, following) != following:
+                    return None
+                following += 1
+    return table
+
+
 def shade(output, segment, layout, slots, level_at):
     """r, g, b and w from 0 to 1."""
     keys = {"brightness": 1, "gamma": 1, "white_balance": {}, **output, **segment}

@@ -23,6 +23,7 @@ FAR = 262143  # 170 pixels fill a universe, so this is the fourth pixel of the 1
 VARIANTS = {
     "alike": lambda number: {"universe": 1},
     "universes": lambda number: {"universe": 1 + number},
+    "channels": lambda number: {"universe": 1 + number, "channel": 1 + 510 * number},
     "addresses": lambda number: {"universe": 1, "address": 1 + number},
     "packings": lambda number: {
         "universe": 1 + number // 3,

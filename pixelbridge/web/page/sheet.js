@@ -4,7 +4,7 @@ import { action, request } from "./api.js";
 import { $, download, fill, note, table } from "./dom.js";
 import { draft } from "./draft.js";
 
-const HEADINGS = ["Output", "Segment", "Use", "Pixels", "From", "To"];
+const HEADINGS = ["Output", "Segment", "Use", "Pixels", "From", "To", "Channels"];
 
 const cells = (row) => [
   row.output,
@@ -13,6 +13,7 @@ const cells = (row) => [
   row.pixels || "",
   `universe ${row.first_universe}, slot ${row.first_slot}`,
   `universe ${row.last_universe}, slot ${row.last_slot}`,
+  `${row.first_channel} to ${row.last_channel}`,
 ];
 
 draft.addEventListener("change", () => {

@@ -4,13 +4,13 @@ import csv
 
 import pytest
 
-from pixelbridge.patch import sheet
+from pixelbridge.rig import sheet
 from tests.support.patches import output, rig_of
 
 
 def csv_of(name):
     rig = rig_of(output({"universe": 1, "pixels": 1, "name": name}, {"pixels": 1, "name": name}, name=name))
-    return sheet.as_csv(sheet.rows(list(rig.outputs.values())))
+    return sheet.as_csv(rig)
 
 
 @pytest.mark.parametrize("delimiter", ",;\t")

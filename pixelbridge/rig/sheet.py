@@ -2,13 +2,12 @@
 
 import heapq
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import astuple, dataclass, fields
 from itertools import repeat
 
-from pixelbridge._limits import SLOTS
-from pixelbridge.patch.coverage import Coverage
-from pixelbridge.patch.plan import OutputPlan, SlotRange, SlotRun
+from pixelbridge.patch.plan import SlotRange, SlotRun
+from pixelbridge.rig.compile import Rig
 
 _MOST_OVERLAPS = 20
 # Where a spreadsheet could see a formula begin. One that splits at semicolons or tabs does so inside our quotes too.
@@ -26,10 +25,12 @@ class Row:
     first_slot: int
     last_universe: int
     last_slot: int
+    first_channel: int
+    last_channel: int
 
 
-def _entries(plans: Sequence[OutputPlan]) -> Iterator[tuple[Row, SlotRange]]:
-    for plan in plans:
+def _entries(rig: Rig) -> Iterator[tuple[Row, SlotRange]]:
+    for plan in rig.outputs.values():
         entries: list[tuple[str, str, str, int, SlotRange]] = []
         for segment in plan.segments:
             layout = segment.layout.replace("m", "mono") + ("16" if segment.slots_per_colour == 2 else "")
@@ -51,18 +52,20 @@ def _entries(plans: Sequence[OutputPlan]) -> Iterator[tuple[Row, SlotRange]]:
                     runs.universe,
                     runs.address,
                     last.universe,
-                    last.last,
+                    last.address,
+                    rig.channels.channel_of(runs.universe, runs.address),
+                    rig.channels.channel_of(last.universe, last.address),
                 ),
                 runs,
             )
 
 
-def rows(plans: Sequence[OutputPlan]) -> list[Row]:
-    return [row for row, _ in _entries(plans)]
+def rows(rig: Rig) -> list[Row]:
+    return [row for row, _ in _entries(rig)]
 
 
-def as_csv(sheet: Sequence[Row]) -> str:
-    lines = [[field.name for field in fields(Row)], *map(astuple, sheet)]
+def as_csv(rig: Rig) -> str:
+    lines = [[field.name for field in fields(Row)], *map(astuple, rows(rig))]
     return "".join(",".join(map(_csv_cell, line)) + "\n" for line in lines)
 
 
@@ -72,9 +75,9 @@ def _csv_cell(value: object) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search('[,;\t"]', text) else text
 
 
-def partial_overlaps(plans: Sequence[OutputPlan]) -> list[str]:
+def partial_overlaps(rig: Rig) -> list[str]:
     """A warning for rows that share some slots. Rows of one use that share all of them are mirrors."""
-    distinct = {(row.use, runs): row for row, runs in _entries(plans)}
+    distinct = {(row.use, runs): row for row, runs in _entries(rig)}
     pieces = heapq.merge(*(zip(runs, repeat(row)) for (_, runs), row in distinct.items()), key=lambda piece: piece[0])
     warnings: dict[frozenset[Row], str] = {}
     furthest: tuple[SlotRun, Row] | None = None
@@ -95,19 +98,3 @@ def partial_overlaps(plans: Sequence[OutputPlan]) -> list[str]:
 def _label(row: Row) -> str:
     segment = f" segment {row.segment}" if row.segment else ""
     return f'"{row.output}"{segment}' + ("" if row.use == "pixels" else f" ({row.use})")
-
-
-def ddp_runs(plans: Sequence[OutputPlan]) -> list[SlotRun]:
-    """The slots that DDP's bytes fill, in order: the file's pixels, then its dimmer and current slots.
-
-    A slot that two segments read comes only the first time.
-    """
-    seen, taken = Coverage(), Coverage()
-    wanted = [run for plan in plans for segment in plan.segments for _, run in segment.runs.new_runs(seen)]
-    wanted += [run for plan in plans for run in plan.control_runs]
-    runs = []
-    for run in wanted:
-        base = run.universe * SLOTS
-        for free in taken.add(range(base + run.address, base + run.last + 1)):
-            runs.append(SlotRun(run.universe, free.start - base, len(free)))
-    return runs
