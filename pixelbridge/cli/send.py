@@ -105,7 +105,7 @@ def _draw_strip(universe: int, pixels: int, pattern: Pattern) -> Callable[[float
     from pixelbridge.patch.addressing import lay_out
     from pixelbridge.patch.painting import put_slots
 
-    runs = lay_out(Segment.model_validate({"universe": universe}), 3, pixels, None)
+    runs = lay_out(Segment.model_validate({"universe": universe}), 3, pixels, pixels, None)
 
     def draw(seconds: float) -> Universes:
         universes: Universes = {}

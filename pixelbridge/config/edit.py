@@ -12,7 +12,7 @@ from tomlkit.items import AoT, Comment, Item, Table, Whitespace
 
 from pixelbridge.errors import KeyPath, UserError
 
-_REPEATED_TABLES = ("output", "segment", "supply")
+_REPEATED_TABLES = ("output", "segment", "supply", "canvas")
 
 
 def apply(text: str, key: KeyPath, value: Any) -> str:

@@ -14,7 +14,7 @@ from pixelbridge.config.problems import PatchError, Problem, at_keys, key_on
 from pixelbridge.config.schema import FORMAT_VERSION, Patch
 from pixelbridge.errors import KeyPath, suggest
 
-_HEADINGS = {"output": "[[output]]", "segment": "[[output.segment]]", "supply": "[[supply]]"}
+_HEADINGS = {"output": "[[output]]", "segment": "[[output.segment]]", "supply": "[[supply]]", "canvas": "[[canvas]]"}
 _LIMITS = {
     "greater_than": "Write a number above {gt:g}.",
     "greater_than_equal": "That is too small: the least is {ge:g}.",

@@ -25,6 +25,7 @@ Universe = Annotated[int, Field(ge=0, le=MAX_SACN_UNIVERSE), Whole]
 Address = Annotated[int, Field(ge=1, le=SLOTS), Whole]
 Channel = Annotated[int, Field(ge=1, le=MAX_CHANNEL), Whole]
 Count = Annotated[int, Field(ge=1, le=MAX_OUTPUT_PIXELS), Whole]
+Offset = Annotated[int, Field(ge=0, le=MAX_OUTPUT_PIXELS), Whole]
 Amps = Annotated[float, Field(gt=0, le=10000), Number]
 Seconds = Annotated[float, Field(ge=0, le=86400), Number]
 Nanoseconds = Annotated[int, Field(ge=0, le=10000), Whole]
@@ -133,28 +134,55 @@ class Shading(Table):
         return factors
 
 
-class Segment(Shading):
-    name: Text | None = Field(default=None, description="A label for the address sheet.")
+class Addressed(Table):
+    """Where a picture lies among the slots and channels. A segment on a canvas has the canvas's."""
+
     universe: Universe | None = Field(default=None, description="Default: where the previous segment ended.")
     address: Address | None = Field(default=None, description="First slot, from 1.")
     channel: Channel | None = Field(
         default=None, description="First channel in DDP and show files, from 1. Default: follows on."
     )
-    pixels: Count | None = Field(default=None, description="Chips lit. Default: the length of map.")
     layout: Annotated[str, Word] | None = Field(default=None, description="The console's slots for each pixel.")
-    white: Annotated[Literal["off", "extract", "add"], Word] = Field(
-        default="off", description="How an RGB layout lights an RGBW chip's white."
-    )
     packing: Annotated[Literal["pixels", "channels", "rows"], Word] = Field(
         default="pixels", description="What is kept whole at the end of a universe."
     )
     universe_size: Address = Field(default=SLOTS, description="Slots used in each universe.")
-    skip: Annotated[int, Field(ge=0, le=MAX_OUTPUT_PIXELS), Whole] = Field(
-        default=0, description="Dark chips before this segment."
+
+    @field_validator("layout")
+    @classmethod
+    def _layout(cls, layout: str | None) -> str | None:
+        if layout is not None and (base := layout.removesuffix("16")) != "mono" and not _is_colour_order(base):
+            raise ValueError('Write the colours in the console\'s order, such as "grb", "rgbw" or "rgb16", or "mono".')
+        return layout
+
+
+class Canvas(Addressed):
+    name: Text = Field(description="What its segments give as their canvas.")
+    width: Count = Field(description="Cells from left to right.")
+    height: Count = Field(description="Cells from top to bottom.")
+
+
+class Segment(Addressed, Shading):
+    name: Text | None = Field(default=None, description="A label for the address sheet.")
+    pixels: Count | None = Field(default=None, description="Chips lit. Default: width x height, or the length of map.")
+    width: Count | None = Field(default=None, description="A panel's chips from left to right.")
+    height: Count | None = Field(default=None, description="A panel's chips from top to bottom.")
+    start: Annotated[Literal["top-left", "top-right", "bottom-left", "bottom-right"], Word] = Field(
+        default="top-left", description="The corner of a panel's first chip, seen from the front."
     )
+    direction: Annotated[Literal["rows", "columns"], Word] = Field(
+        default="rows", description="The way that a panel's wire runs."
+    )
+    canvas: Text | None = Field(default=None, description="The name of the [[canvas]] that it shows a part of.")
+    x: Offset = Field(default=0, description="Its leftmost cell on the canvas, from 0.")
+    y: Offset = Field(default=0, description="Its top cell on the canvas, from 0.")
+    white: Annotated[Literal["off", "extract", "add"], Word] = Field(
+        default="off", description="How an RGB layout lights an RGBW chip's white."
+    )
+    skip: Offset = Field(default=0, description="Dark chips before this segment.")
     reverse: Flag = Field(default=False, description="The console's first pixel is at the far end.")
     row_length: Count | None = Field(default=None, description="Chips in each row of a matrix.")
-    snake: Flag = Field(default=False, description="Every second row runs backwards.")
+    snake: Flag = Field(default=False, description="Every second row or column runs backwards.")
     group: Count = Field(default=1, description="Chips for each console pixel.")
     map: (
         Annotated[
@@ -168,13 +196,6 @@ class Segment(Shading):
     mode: Annotated[Literal["pwm", "constant"], Word] = Field(
         default="pwm", description='TM1903: "constant" holds these chips on.'
     )
-
-    @field_validator("layout")
-    @classmethod
-    def _layout(cls, layout: str | None) -> str | None:
-        if layout is not None and (base := layout.removesuffix("16")) != "mono" and not _is_colour_order(base):
-            raise ValueError('Write the colours in the console\'s order, such as "grb", "rgbw" or "rgb16", or "mono".')
-        return layout
 
 
 class Output(Shading):
@@ -248,4 +269,5 @@ class Patch(Table):
     input: Input = Input()
     web: Web | None = Field(default=None, description="No table, no server.")
     supply: list[Supply] = Field(default=[], max_length=MAX_OUTPUTS)
+    canvas: list[Canvas] = Field(default=[], max_length=MAX_SEGMENTS)
     output: list[Output] = Field(min_length=1, max_length=MAX_OUTPUTS)

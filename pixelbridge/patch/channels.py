@@ -10,6 +10,7 @@ from typing import NamedTuple
 from pixelbridge._limits import SLOTS
 from pixelbridge.errors import KeyFault, under
 from pixelbridge.patch.coverage import Coverage
+from pixelbridge.patch.pictures import pictures_of
 from pixelbridge.patch.plan import OutputPlan, SlotRange, SlotRun
 
 
@@ -24,20 +25,20 @@ class ChannelRun(NamedTuple):
 
 class ChannelTable:
     def __init__(self, plans: Sequence[OutputPlan]) -> None:
-        """Gives out channels to the segments in the file's order, then to the dimmer and current slots."""
+        """Gives out channels to the pictures in the file's order, then to the dimmer and current slots."""
         self._by_universe: defaultdict[int, list[ChannelRun]] = defaultdict(list)
         self._taken = Coverage()
         self._seen: defaultdict[int | None, Coverage] = defaultdict(Coverage)
         following = 1
-        for index, plan in enumerate(plans):
-            for number, segment in enumerate(plan.segments):
-                if segment.channel is None:
-                    for _, run in segment.runs.new_runs(self._seen[None]):
-                        following = self._follow_on(run, following)
-                else:
-                    with under("output", index, "segment", number):
-                        self._place(segment.runs, segment.channel)
-                    following = segment.channel + segment.runs.slots
+        for picture in pictures_of(plans):
+            runs, channel = picture.plan.runs, picture.plan.channel
+            if channel is None:
+                for _, run in runs.new_runs(self._seen[None]):
+                    following = self._follow_on(run, following)
+            else:
+                with under(*picture.panels[0].table):
+                    self._place(runs, channel)
+                following = channel + runs.slots
         following = max((run.channel + run.slots for run in self.runs()), default=1)
         for plan in plans:
             for run in plan.control_runs:

@@ -9,13 +9,18 @@ from pixelbridge.encoders.chips import CHIPS
 from pixelbridge.encoders.profile import Chip, Timing, Window
 from pixelbridge.errors import KeyFault, suggest, under
 from pixelbridge.patch import addressing, geometry, power
-from pixelbridge.patch.plan import LossPlan, OnLoss, OutputPlan, SegmentPlan, SlotRun, White
+from pixelbridge.patch.placing import Placer
+from pixelbridge.patch.plan import LossPlan, OnLoss, OutputPlan, SegmentPlan, White
 
 
 def compile_outputs(patch: Patch) -> tuple[OutputPlan, ...]:
     _check_size(patch)
+    chips = []
+    for index, output in enumerate(patch.output):
+        with under("output", index):
+            chips.append(_chip(output))
+    placer = Placer(patch, chips)
     plans: list[OutputPlan] = []
-    previous = None
     supplies = {supply.name.casefold(): supply.name for supply in patch.supply}
     for index, output in enumerate(patch.output):
         if output.supply:
@@ -23,8 +28,7 @@ def compile_outputs(patch: Patch) -> tuple[OutputPlan, ...]:
         with under("output", index):
             if any(plan.name == output.name for plan in plans):
                 raise KeyFault(("name",), f'Another output is called "{output.name}". Give each its own name.')
-            plans.append(_output(output, previous))
-            previous = next((each.runs.end for each in reversed(plans[-1].segments) if each.runs), previous)
+            plans.append(_output(output, chips[index], placer))
     return tuple(plans)
 
 
@@ -63,16 +67,14 @@ def _check_size(patch: Patch) -> None:
                         raise KeyFault(("pixels",), f"The limit is {limit} {what}. Split the rig.")
 
 
-def _output(output: Output, previous: SlotRun | None) -> OutputPlan:
-    chip = _chip(output)
+def _output(output: Output, chip: Chip, placer: Placer) -> OutputPlan:
     segments = []
     pixels = 0
     for index, segment in enumerate(output.segment):
         with under("segment", index):
-            plan = _segment(output, segment, chip, segment.name or str(index + 1), pixels + segment.skip, previous)
+            plan = _segment(output, segment, chip, segment.name or str(index + 1), pixels + segment.skip, placer)
         segments.append(plan)
         pixels = plan.first_chip + plan.pixels
-        previous = plan.runs.end if plan.runs else previous
     if output.current_from and not chip.current:
         raise KeyFault(("current_from",), f"{chip.name} has no current to set. Use a segment's dimmer instead.")
     return OutputPlan(
@@ -116,31 +118,26 @@ def _chip(output: Output) -> Chip:
     return replace(chip, timing=timing, inverted=chip.inverted if own.inverted is None else own.inverted)
 
 
-def _segment(
-    output: Output, segment: Segment, chip: Chip, name: str, first_chip: int, previous: SlotRun | None
-) -> SegmentPlan:
-    has_white = "w" in chip.order
-    layout = segment.layout or ("rgbw" if has_white else "rgb")
-    letters = layout.removesuffix("16").replace("mono", "m")
-    slots_per_colour = 2 if layout.endswith("16") else 1
-    if segment.white != "off" and not has_white:
+def _segment(output: Output, segment: Segment, chip: Chip, name: str, first_chip: int, placer: Placer) -> SegmentPlan:
+    place, order = placer.place(segment, chip)
+    if segment.white != "off" and "w" not in chip.order:
         raise KeyFault(("white",), f"{chip.name} has no white LED. Remove white.")
-    if segment.white != "off" and "w" in letters:
-        raise KeyFault(
-            ("white",), 'The console already sends white in this layout. Add layout = "rgb", or remove white.'
-        )
+    if segment.white != "off" and "w" in place.layout:
+        mend = 'Add layout = "rgb"' + (" to the canvas" if place.canvas else "")
+        raise KeyFault(("white",), f"The console already sends white in this layout. {mend}, or remove white.")
 
     brightness = next(each for each in (segment.brightness, output.brightness, 1.0) if each is not None)
     balance = segment.white_balance or output.white_balance
-    order = geometry.console_pixels(segment)
     return SegmentPlan(
         name=name,
         first_chip=first_chip,
         console_pixel_of_chip=order,
-        runs=addressing.lay_out(segment, len(letters) * slots_per_colour, max(order) + 1, previous),
-        channel=segment.channel,
-        layout=letters,
-        slots_per_colour=slots_per_colour,
+        canvas=place.canvas,
+        width=place.width,
+        runs=place.runs,
+        channel=place.channel,
+        layout=place.layout,
+        slots_per_colour=place.slots_per_colour,
         white=White[segment.white.upper()],
         gamma=round(segment.gamma or output.gamma or 1.0, 2),  # segments share curves, so keep them few
         gains=tuple(brightness * for_colour(balance, colour, 1.0) for colour in "rgbw"),

@@ -9,6 +9,12 @@ class Coverage:
     def __init__(self) -> None:
         self._edges: list[int] = []  # the start and stop of each stretch, in rising order
 
+    def __contains__(self, number: int) -> bool:
+        return bisect_right(self._edges, number) % 2 == 1
+
+    def stretches(self) -> list[range]:
+        return list(map(range, self._edges[::2], self._edges[1::2]))
+
     def add(self, numbers: range) -> list[range]:
         """Covers the numbers, and returns the stretches of them that were not covered before."""
         if not numbers:

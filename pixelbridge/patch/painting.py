@@ -24,5 +24,5 @@ def paint(universes: Universes, output: OutputPlan, pattern: Pattern, seconds: f
         colours = pattern(list(chain.from_iterable(segment.shown)), seconds)
         levels = (colour[place] if place >= 0 else max(colour) for colour in colours for place in places)
         for pixels in segment.shown:
-            put_slots(universes, segment.runs.cut(pixels.start * len(places), len(pixels) * len(places)), levels)
+            put_slots(universes, segment.runs_of(pixels), levels)
     put_slots(universes, output.control_runs, repeat(255))

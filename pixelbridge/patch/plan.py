@@ -100,9 +100,13 @@ class OnLoss(IntEnum):
 
 @dataclass(frozen=True)
 class SegmentPlan:
+    """On a canvas, its console pixels are those of the whole canvas, and its chips show some of them."""
+
     name: str
     first_chip: int
     console_pixel_of_chip: "array[int]"  # -1 for a dark chip
+    canvas: str | None
+    width: int  # console pixels in a row; a line has one row
     runs: SlotRange  # the console's pixels, in order
     channel: int | None  # of the first slot, where the patch gives one
     layout: str  # colour letters, or "m" for mono
@@ -124,10 +128,17 @@ class SegmentPlan:
     def console_pixels(self) -> int:
         return self.runs.slots // self.slots_per_pixel
 
+    @property
+    def height(self) -> int:
+        return -(-self.console_pixels // self.width)
+
     @cached_property
     def shown(self) -> list[range]:
         """The console pixels that some chip shows."""
         return stretches(pixel for pixel in self.console_pixel_of_chip if pixel >= 0)
+
+    def runs_of(self, console_pixels: range) -> Iterator[SlotRun]:
+        return self.runs.cut(console_pixels.start * self.slots_per_pixel, len(console_pixels) * self.slots_per_pixel)
 
 
 @dataclass(frozen=True)

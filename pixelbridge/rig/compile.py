@@ -16,6 +16,8 @@ from pixelbridge.outputs.plan import PortPlan, Strip, StripFault
 from pixelbridge.patch.channels import ChannelRun, ChannelTable
 from pixelbridge.patch.compile import compile_outputs, supply_budgets_ua
 from pixelbridge.patch.coverage import Coverage
+from pixelbridge.patch.pictures import Picture, pictures_of
+from pixelbridge.patch.placing import home_of
 from pixelbridge.patch.plan import OutputPlan
 
 ARTNET_UNIVERSES = range(MAX_ARTNET_UNIVERSE + 1)
@@ -34,6 +36,10 @@ class Rig:
     @cached_property
     def universes(self) -> list[int]:
         return sorted({universe for output in self.outputs.values() for universe in output.universes})
+
+    @cached_property
+    def pictures(self) -> list[Picture]:
+        return pictures_of(self.outputs.values())
 
     @cached_property
     def channels(self) -> ChannelTable:
@@ -78,7 +84,7 @@ def compile_rig(text: str, origin: str, board: Board) -> Rig:
     except StripFault as fault:
         raise at_keys(text, origin, [(_key_of(fault, patch), fault.message)]) from None
     except KeyFault as fault:
-        raise at_keys(text, origin, [(fault.key, fault.message)]) from None
+        raise at_keys(text, origin, [(home_of(fault.key, patch), fault.message)]) from None
     return rig
 
 

@@ -16,6 +16,27 @@ def console_pixel(segment, chip):
     return position // segment.get("group", 1)
 
 
+def walk(panel):
+    """(x, y) of each chip of a panel, found by following its wire with a finger."""
+    size = [panel["width"], panel["height"]]
+    down, across = panel.get("start", "top-left").split("-")
+    place = [0 if across == "left" else size[0] - 1, 0 if down == "top" else size[1] - 1]
+    step = [1 if across == "left" else -1, 1 if down == "top" else -1]
+    along = int(panel.get("direction") == "columns")
+    places = []
+    for _ in range(panel.get("pixels", size[0] * size[1])):
+        places.append(tuple(at // panel.get("group", 1) if axis == along else at for axis, at in enumerate(place)))
+        if 0 <= place[along] + step[along] < size[along]:
+            place[along] += step[along]
+            continue
+        place[1 - along] += step[1 - along]
+        if panel.get("snake"):
+            step[along] *= -1
+        else:
+            place[along] = size[along] - 1 - place[along]
+    return places[::-1] if panel.get("reverse") else places
+
+
 def slots_per_pixel(layout):
     return (1 if layout.startswith("mono") else len(layout.removesuffix("16"))) * (2 if layout.endswith("16") else 1)
 
@@ -75,15 +96,20 @@ def shade(output, segment, layout, slots, level_at):
     return [light[colour] * scale * keys["white_balance"].get(colour, 1) for colour in "rgbw"]
 
 
-def expected_pixels(output, colours, level_at):
-    """From 0 to 255, unrounded. `level_at(universe, address)` is the console."""
+def expected_pixels(output, colours, level_at, canvas=None):
+    """From 0 to 255, unrounded. `level_at(universe, address)` is the console. With a canvas, all are panels on it."""
     pixels, place = [], None
     for segment in output["segment"]:
-        layout = segment.get("layout", "rgbw"[:colours])
-        table, place = addresses(segment, slots_per_pixel(layout), place)
+        layout = (canvas or segment).get("layout", "rgbw"[:colours])
+        if canvas:
+            rows = {**canvas, "pixels": canvas["width"] * canvas["height"], "row_length": canvas["width"]}
+            table, _ = addresses(rows, slots_per_pixel(layout), None)
+            order = [(segment["y"] + y) * canvas["width"] + segment["x"] + x for x, y in walk(segment)]
+        else:
+            table, place = addresses(segment, slots_per_pixel(layout), place)
+            order = [console_pixel(segment, chip) for chip in range(segment["pixels"])]
         pixels += [[0] * colours] * segment.get("skip", 0)
-        for chip in range(segment["pixels"]):
-            pixel = console_pixel(segment, chip)
+        for pixel in order:
             slots = [level_at(*address) for address in table[pixel]] if pixel >= 0 else [0] * slots_per_pixel(layout)
             pixels.append([255 * part for part in shade(output, segment, layout, slots, level_at)[:colours]])
     return pixels

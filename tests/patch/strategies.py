@@ -52,3 +52,47 @@ def outputs(draw, chip, *, shaded):
         **(draw(SHADING) if shaded else {}),
         "segment": [draw(segments(first=index == 0, has_white=has_white, shaded=shaded)) for index in range(count)],
     }
+
+
+@st.composite
+def panels(draw):
+    """The keys of one panel, at most 6 x 6 cells."""
+    group, direction = draw(st.integers(1, 3)), draw(st.sampled_from(["rows", "columns"]))
+    size = {"width": draw(st.integers(1, 6)), "height": draw(st.integers(1, 6))}
+    size["width" if direction == "rows" else "height"] *= group
+    wiring = {
+        "start": st.sampled_from(["top-left", "top-right", "bottom-left", "bottom-right"]),
+        "snake": st.booleans(),
+        "reverse": st.booleans(),
+        "skip": st.integers(0, 2),
+        "pixels": st.integers(1, size["width"] * size["height"]),
+    }
+    return {**size, "group": group, "direction": direction, **draw(st.fixed_dictionaries({}, optional=wiring))}
+
+
+@st.composite
+def walls(draw):
+    """A canvas, and two outputs of panels that lie anywhere on it."""
+    canvas = {
+        "name": "wall",
+        "width": draw(st.integers(6, 12)),
+        "height": draw(st.integers(6, 12)),
+        "universe": 1,
+        "address": draw(st.integers(1, 100)),
+        "layout": draw(st.sampled_from(["rgb", "bgr", "wrgb", "mono", "rgb16", "rgbw16", "mono16"])),
+        "packing": draw(st.sampled_from(["pixels", "channels", "rows"])),
+        "universe_size": draw(st.sampled_from([512, 510, 101])),
+    }
+    place = st.fixed_dictionaries(
+        {
+            "canvas": st.just("wall"),
+            "x": st.integers(0, canvas["width"] - 6),
+            "y": st.integers(0, canvas["height"] - 6),
+        },
+        optional={"dimmer": st.fixed_dictionaries({"universe": st.just(30), "address": st.integers(1, 512)})},
+    )
+    segment = st.builds(lambda *parts: {key: part[key] for part in parts for key in part}, panels(), place, SHADING)
+    return canvas, [
+        {"name": chip, "chip": chip, "gpio": gpio, "segment": draw(st.lists(segment, min_size=1, max_size=3))}
+        for chip, gpio in (("tm1804", 21), ("tm1814", 18))
+    ]
