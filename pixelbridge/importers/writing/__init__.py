@@ -1,0 +1,1 @@
+"""From an `OldRig` to the text of a patch."""
