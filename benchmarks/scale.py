@@ -64,3 +64,9 @@ def measure(folder, seconds):
     ]
     far, near = (_text([{**place, "map": [pixel]} for place in places]) for pixel in (262143, 0))
     yield _compare("512 segments of `map = [262143]` at mixed addresses, against `map = [0]`", far, near)
+
+    panel = {"width": 8, "height": 8, "start": "bottom-left", "direction": "columns", "snake": True}
+    panels = [{"canvas": "wall", "x": each % 32 * 8, "y": each // 32 * 8, **panel} for each in range(512)]
+    wall = _text(panels, canvas=[{"name": "wall", "width": 256, "height": 128, "universe": 1}])
+    lines = _text([{"universe": 1, "pixels": 64}, *[{"pixels": 64}] * 511])
+    yield _compare("512 panels of 8 x 8 on one canvas, against 512 plain segments", wall, lines)

@@ -15,7 +15,7 @@ import typer
 from pixelbridge._limits import MAX_SACN_UNIVERSE
 from pixelbridge.cli import options
 from pixelbridge.errors import UserError, suggest
-from pixelbridge.patch.patterns import PATTERNS, Pattern
+from pixelbridge.patch.patterns import PATTERNS, Cells, Pattern
 
 if TYPE_CHECKING:
     from pixelbridge.patch.painting import Universes
@@ -109,7 +109,7 @@ def _draw_strip(universe: int, pixels: int, pattern: Pattern) -> Callable[[float
 
     def draw(seconds: float) -> Universes:
         universes: Universes = {}
-        colours = pattern(range(pixels), seconds)
+        colours = pattern(Cells(range(pixels), pixels, 1), seconds)
         put_slots(universes, runs, (level for colour in colours for level in colour[:3]))
         return universes
 

@@ -33,7 +33,7 @@ VARIANTS = {
 }
 
 
-def calls_to_use(segments):
+def calls_to_use(segments, **tables):
     """How many Python calls it takes to load, report, paint and export a patch."""
     calls = 0
 
@@ -43,7 +43,7 @@ def calls_to_use(segments):
 
     sys.setprofile(count)
     try:
-        rig = Stage(output(*segments), warm_up_ms=0, input={"protocols": ["sacn", "ddp"]}).rig
+        rig = Stage(output(*segments), warm_up_ms=0, input={"protocols": ["sacn", "ddp"]}, **tables).rig
         describe(rig)
         paint({}, rig.outputs["strip"], PATTERNS["rainbow"], 0)
         export_files(rig)
@@ -59,6 +59,17 @@ def test_a_further_segment_costs_the_same_however_far_its_map_points(variant):
         return many - few
 
     assert cost_of_30_more(FAR // 4) < 1.5 * cost_of_30_more(1000)
+
+
+def test_a_further_panel_costs_the_same_however_large_its_canvas():
+    def cost_of_30_more(size):
+        canvas = [{"name": "wall", "width": size, "height": size, "universe": 1}]
+        panels = [
+            {"canvas": "wall", "x": 2 * each % 30, "y": each // 15 * 2, "width": 2, "height": 2} for each in range(60)
+        ]
+        return calls_to_use(panels, canvas=canvas) - calls_to_use(panels[:30], canvas=canvas)
+
+    assert cost_of_30_more(256) < 1.5 * cost_of_30_more(32)
 
 
 def test_segments_share_a_curve_however_many_gammas_there_are():
