@@ -64,6 +64,27 @@ def test_grouped_and_mapped_chips_count_as_console_pixels():
     assert Exported(output(segment(3, row_length=2, map=[3, -1, 0]))).grids == square
 
 
+def test_a_panel_is_a_grid_of_its_cells():
+    panel = {"universe": 1, "width": 2, "height": 4, "direction": "columns", "group": 2, "start": "bottom-right"}
+    assert Exported(output(panel)).grids == {"strip": [[(0, 1), (0, 4)], [(0, 7), (0, 10)]]}
+
+
+def test_a_canvas_is_one_grid():
+    halves = ({"canvas": "wall", "x": x, "width": 1, "height": 2} for x in (2, 0))
+    export = Exported(output(*halves), canvas=[{"name": "wall", "width": 3, "height": 2, "universe": 1}])
+    assert export.grids == {"wall": [[(0, 1), (0, 4), (0, 7)], [(0, 10), (0, 13), (0, 16)]]}
+    assert "mirrors" not in export.notes
+
+
+def test_all_strips_has_a_row_for_each_output_and_each_head_once():
+    first = output(segment(2, reverse=True, skip=1), {"pixels": 1})
+    second = output(segment(1, 4), segment(1, 100, layout="mono"), name="b", gpio=13)
+    export = Exported(first, second)
+    assert export.grids["All strips"] == [[(0, 1), (0, 4), (0, 7)], [(0, 100), None, None]]
+    effects = {each.get("Name") for each in export.engine.findall("Function[@Type='RGBMatrix']")}
+    assert {"All strips rainbow", "All strips white sweep"} <= effects
+
+
 def test_groups_that_run_from_row_to_row_make_a_line():
     export = Exported(output(segment(6, row_length=3, group=2)))
     assert export.grids == {"strip": [[(0, 1), (0, 4), (0, 7)]]}

@@ -35,11 +35,11 @@ def export(tmp_path, text, *options):
     return patch, folder / "pixelbridge.qxw"
 
 
-def start_effects(workspace, pictures=None):
-    """As a user would: starts every exported effect, with a picture for its pattern if its mode has one."""
+def start_effects(workspace, pictures=None, group=""):
+    """As a user would: starts the exported effects, or one group's, with a picture for the pattern if there is one."""
     root = ElementTree.fromstring(re.sub(' xmlns="[^"]*"', "", workspace.read_text()))
     engine = root.find("Engine")
-    effects = engine.findall("Function[@Type='RGBMatrix']")
+    effects = [each for each in engine.findall("Function[@Type='RGBMatrix']") if each.get("Name").startswith(group)]
     together = ElementTree.SubElement(engine, "Function", ID="999", Type="Collection", Name="All")
     engine.set("Autostart", "999")
     for number, effect in enumerate(effects):
@@ -102,6 +102,36 @@ def test_a_picture_lands_on_a_snaked_rgbw_matrix(tmp_path, network, universe, ar
     # QLC+ makes grey of the picture in floating point, and rounds down.
     assert [pixel[3] for pixel in pixels] == pytest.approx([white_at(x, y) - 0.5 for x, y in along_wire], abs=0.5)
     assert list(frame[:4]) == [(20 - 6.5) * 2] * 4  # the current slots rest at full
+    assert_no_complaints(log)
+
+
+def test_a_picture_lands_the_right_way_up_on_a_canvas_over_two_outputs(tmp_path):
+    panel = {"canvas": "wall", "width": 10, "height": HEIGHT, "snake": True}
+    left = output({**panel, "start": "bottom-left", "direction": "columns"}, name="left", gpio=18)
+    right = output({**panel, "x": 10, "start": "top-right"}, name="right", gpio=21)
+    canvas = {"name": "wall", "width": WIDTH, "height": HEIGHT, "universe": 1, "address": 301}
+    patch, workspace = export(tmp_path, patch_text(left, right, canvas=[canvas]), "--address", "127.0.0.1")
+    start_effects(workspace, {"RGB": picture(tmp_path / "colour.ppm", colour_at)}, group="wall")
+    with desk.namespace() as stage:
+        corners = [bytes(colour_at(0, 0)), bytes(colour_at(WIDTH - 1, HEIGHT - 1))]
+        wires, log = desk.play(workspace, patch, until=corners, stage=stage)
+
+    up_then_down = [(x, y if x % 2 else HEIGHT - 1 - y) for x in range(10) for y in range(HEIGHT)]
+    left_then_right = [(10 + x if y % 2 else 19 - x, y) for y in range(HEIGHT) for x in range(10)]
+    for name, places in (("left", up_then_down), ("right", left_then_right)):
+        assert pixels_of(desk.frames("tm1804", wires[name])[-1]) == [colour_at(x, y) for x, y in places]
+    assert_no_complaints(log)
+
+
+def test_a_picture_on_all_strips_gives_each_output_a_row(tmp_path):
+    strips = [output(name=f"row{y}", universe=1 + y, pixels=WIDTH, gpio=4 + y) for y in range(HEIGHT)]
+    patch, workspace = export(tmp_path, patch_text(*strips), "--address", "127.0.0.1")
+    start_effects(workspace, {"RGB": picture(tmp_path / "colour.ppm", colour_at)}, group="All strips")
+    with desk.namespace() as stage:
+        wires, log = desk.play(workspace, patch, until=[bytes(colour_at(0, y)) for y in range(HEIGHT)], stage=stage)
+
+    for y in range(HEIGHT):
+        assert pixels_of(desk.frames("tm1804", wires[f"row{y}"])[-1]) == [colour_at(x, y) for x in range(WIDTH)]
     assert_no_complaints(log)
 
 

@@ -7,12 +7,13 @@ goes to the first thing that reads it, and a fixture ends where its row or its u
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
-from pixelbridge.config.schema import Segment
+from pixelbridge.errors import KeyPath
 from pixelbridge.export.qlcplus.definition import Channel, Definition, Use
-from pixelbridge.patch.plan import OutputPlan, SegmentPlan, SlotRun
+from pixelbridge.patch.pictures import Picture, panels_of
+from pixelbridge.patch.plan import OutputPlan, SlotRun
 from pixelbridge.rig.compile import Rig
 
 _MOST_PIXELS_NAMED = 8
@@ -58,15 +59,14 @@ class Plot:
         # Dimmers come first: one left at 0 would darken its whole segment.
         for plan in rig.outputs.values():
             self._add_controls(plan)
-        for output, plan in zip(rig.patch.output, rig.outputs.values(), strict=True):
-            for keys, segment in zip(output.segment, plan.segments, strict=True):
-                if segment.runs:
-                    self._add_segment(_label(plan, segment), keys, segment)
+        heads: dict[KeyPath, dict[int, Head]] = {}  # of each segment's picture
+        for picture in rig.pictures:
+            heads |= dict.fromkeys((panel.table for panel in picture.panels), self._add_picture(picture))
+        self._add_all_strips(rig, heads)
+        self.notes += _ungridded(rig)
 
     def _add_controls(self, plan: OutputPlan) -> None:
-        controls = [
-            (f"{_label(plan, segment)} dimmer", segment.dimmer, [Channel(Use.DIMMER)]) for segment in plan.segments
-        ]
+        controls = [(f"{each.name} dimmer", each.segment.dimmer, [Channel(Use.DIMMER)]) for each in panels_of([plan])]
         controls.append((f"{plan.name} current", plan.current_from, [Channel(Use.CURRENT, each) for each in "rgbw"]))
         for name, run, channels in controls:
             if run:
@@ -74,17 +74,18 @@ class Plot:
                 if not self._claim(piece, name):
                     self.notes.append(f'"{name}" shares slots with another dimmer or current, whose fixture has them.')
 
-    def _add_segment(self, name: str, keys: Segment, segment: SegmentPlan) -> None:
+    def _add_picture(self, picture: Picture) -> dict[int, Head]:
+        """Returns its heads, by cell."""
+        name, segment = picture.name, picture.plan
         colours = segment.layout.replace("m", "w")
         uses = (Use.COLOUR, Use.FINE)[: segment.slots_per_colour]
         channels = tuple(Channel(use, colour) for colour in colours for use in uses)
         # An RGB Matrix drives a head only if it has all of these.
         needed = {Channel(Use.COLOUR, colour) for colour in ("w" if colours == "w" else "rgb")}
-        width = self._width(name, keys, segment.console_pixels)
-        height = -(-segment.console_pixels // width)
+        width, height = segment.width, segment.height
         heads: dict[int, Head] = {}
         split, overlapped = [], []
-        for index, pieces in _patched_pixels(segment, channels):
+        for index, pieces in _patched_pixels(picture, channels):
             row, column = divmod(index, width)
             place = f"{name} row {row + 1}" if height > 1 else name
             place += f" from pixel {column + 1}" if column else ""
@@ -97,17 +98,23 @@ class Plot:
                 split.append(index)
         self._note_gaps(name, split, overlapped)
         self._add_group(Group(name, colours, width, height, heads))
+        return heads
 
-    def _width(self, name: str, keys: Segment, pixels: int) -> int:
-        if keys.row_length is None:
-            return pixels
-        if keys.row_length % keys.group:
-            self.notes.append(
-                f'"{name}" is laid out as one line, because its groups of {keys.group} chips run from row to row. '
-                "For a grid, use a group that divides row_length."
-            )
-            return pixels
-        return min(keys.row_length // keys.group, pixels)
+    def _add_all_strips(self, rig: Rig, heads: dict[KeyPath, dict[int, Head]]) -> None:
+        """A row for each output, so that one effect can run over the whole rig. A head that is mirrored comes once."""
+        rows: dict[str, list[Head]] = {}
+        placed: set[Head] = set()
+        colours = ""
+        for output, segment, table in panels_of(rig.outputs.values()):
+            for head in filter(None, map(heads[table].get, chain.from_iterable(segment.shown))):
+                if head not in placed:
+                    placed.add(head)
+                    rows.setdefault(output.name, []).append(head)
+            colours += segment.layout.replace("m", "w")
+        if len(rows) > 1:
+            width = max(map(len, rows.values()))
+            places = {y * width + x: head for y, row in enumerate(rows.values()) for x, head in enumerate(row)}
+            self.groups.append(Group("All strips", colours, width, len(rows), places))
 
     def _claim(self, piece: _Piece, name: str, neighbour: Head | None = None) -> Head | None:
         """The head for these slots. None if some have another use; the rest still get a fixture."""
@@ -151,16 +158,21 @@ class Plot:
             self.groups.append(group)
 
 
-def _label(plan: OutputPlan, segment: SegmentPlan) -> str:
-    return plan.name if len(plan.segments) == 1 and segment.name == "1" else f"{plan.name}: {segment.name}"
+def _ungridded(rig: Rig) -> Iterator[str]:
+    segments = (segment for output in rig.patch.output for segment in output.segment)
+    for keys, panel in zip(segments, panels_of(rig.outputs.values()), strict=True):
+        if keys.row_length and keys.row_length % keys.group:
+            yield (
+                f'"{panel.name}" is laid out as one line, because its groups of {keys.group} chips run from row to '
+                "row. For a grid, use a group that divides row_length."
+            )
 
 
-def _patched_pixels(segment: SegmentPlan, channels: tuple[Channel, ...]) -> Iterator[tuple[int, list[_Piece]]]:
-    """The console pixels that get a head: all of them, or only those shown where these are fewer than half."""
-    is_sparse = 2 * sum(map(len, segment.shown)) < segment.console_pixels
-    for pixels in segment.shown if is_sparse else [range(segment.console_pixels)]:
-        runs = segment.runs.cut(pixels.start * len(channels), len(pixels) * len(channels))
-        yield from enumerate(_pixels(runs, channels), pixels.start)
+def _patched_pixels(picture: Picture, channels: tuple[Channel, ...]) -> Iterator[tuple[int, list[_Piece]]]:
+    """The cells that get a head: all of them, or only those shown where these are fewer than half."""
+    shown, every = picture.shown.stretches(), range(picture.plan.console_pixels)
+    for cells in shown if 2 * sum(map(len, shown)) < len(every) else [every]:
+        yield from enumerate(_pixels(picture.plan.runs_of(cells), channels), cells.start)
 
 
 def _pixels(runs: Iterable[SlotRun], channels: tuple[Channel, ...]) -> Iterator[list[_Piece]]:
