@@ -1,12 +1,13 @@
 """What a rig will do, worked out without running it: for `check` and for the web page's editor."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
 from typing import Any
 
 from pixelbridge.outputs.plan import FittedStrip, PortPlan
 from pixelbridge.rig import sheet
 from pixelbridge.rig.compile import Rig
+from pixelbridge.rig.header import HEADER_PIN_OF_GPIO
+from pixelbridge.rig.overlaps import partial_overlaps
 
 SHOW_RATE_HZ = 40
 _SMOOTH_DITHER_HZ = 100
@@ -27,7 +28,7 @@ def describe(rig: Rig) -> dict[str, Any]:
             }
             for supply in rig.patch.supply
         ],
-        "address_sheet": [asdict(row) for row in sheet.rows(rig)],
+        "address_sheet": [vars(row) for row in sheet.rows(rig)],
         "config_txt": [line for port in rig.ports for line in port.config_lines],
         "cmdline_txt": [option for port in rig.ports for option in port.kernel_options],
         "warnings": warnings(rig),
@@ -35,7 +36,13 @@ def describe(rig: Rig) -> dict[str, Any]:
 
 
 def warnings(rig: Rig) -> list[str]:
-    return [*sheet.partial_overlaps(rig), *_port_warnings(rig), *_output_warnings(rig), *_ddp_warnings(rig)]
+    return [
+        *partial_overlaps(rig),
+        *_canvas_warnings(rig),
+        *_port_warnings(rig),
+        *_output_warnings(rig),
+        *_ddp_warnings(rig),
+    ]
 
 
 def universe_list(numbers: Iterable[int]) -> str:
@@ -70,6 +77,7 @@ def _output(rig: Rig, port: PortPlan, strip: FittedStrip) -> dict[str, Any]:
         "order": plan.chip.order,
         "driver": port.driver,
         "gpio": strip.gpio,
+        "header_pin": HEADER_PIN_OF_GPIO[strip.gpio],
         "pixels": plan.pixels,
         "universes": plan.universes,
         "timing": timing,
@@ -78,6 +86,13 @@ def _output(rig: Rig, port: PortPlan, strip: FittedStrip) -> dict[str, Any]:
         "max_current_a": None if plan.power.limit_ua is None else plan.power.limit_ua / 1e6,
         "supply": plan.power.supply,
     }
+
+
+def _canvas_warnings(rig: Rig) -> Iterator[str]:
+    used = {picture.plan.canvas for picture in rig.pictures}
+    for canvas in rig.patch.canvas:
+        if canvas.name not in used:
+            yield f'No segment is on canvas "{canvas.name}", so it takes no slots. Add canvas = "{canvas.name}" to one.'
 
 
 def _port_warnings(rig: Rig) -> Iterator[str]:
@@ -127,7 +142,8 @@ def _ddp_warnings(rig: Rig) -> Iterator[str]:
                 f'"{plan.name}": over DDP, dimmer and current slots come after all the pixels. '
                 "A sender of pixels alone leaves them at 0."
             )
-        starts = (rig.channels.channel_of(each.runs.universe, each.runs.address) for each in plan.segments if each.runs)
+        first_runs = (next(each.runs_of(each.shown[0])) for each in plan.segments if each.shown)
+        starts = (rig.channels.channel_of(run.universe, run.address) for run in first_runs)
         if (lowest := min(starts, default=first_channel)) < first_channel:
             yield (
                 f'"{plan.name}" starts at channel {lowest}, before ddp_first_channel, so DDP cannot light all of it. '

@@ -53,11 +53,19 @@ def test_check_shows_universes_pulses_rate_and_current(patch):
         assert words in printed
 
 
+def test_check_shows_each_panels_place_pin_and_protocol_numbers():
+    printed = re.sub(" +", " ", pixelbridge("check", ROOT / "examples/wall.toml").stdout)
+
+    assert "\n canvas rgb 1024 1 1 7 192 wall, 32 x 32\n" in printed
+    assert "\nbottom 1 pixels rgb 256 4 145 7 192 wall, 16 x 16 at 16, 16\n" in printed
+    assert "\nbottom 1 pixels 13 33 4-7 3-6 0:0:3-0:0:6 1585-3072 1584\n" in printed
+
+
 def test_check_prints_the_address_sheet_as_csv_with_names_as_text(patch):
     segments = {"universe": 1, "address": 4, "pixels": 200, "dimmer": {"universe": 7, "address": 9}}, {"pixels": 1}
     printed = pixelbridge("check", patch(output(*segments, name="=1+1, ok")), "--csv").stdout
 
-    assert list(csv.reader(printed.splitlines()))[1:] == [
+    assert [row[:11] for row in csv.reader(printed.splitlines())][1:] == [
         ["'=1+1, ok", "1", "pixels", "rgb", "200", "1", "4", "2", "93", "1", "600"],
         ["'=1+1, ok", "1", "dimmer", "", "0", "7", "9", "7", "9", "604", "604"],
         ["'=1+1, ok", "2", "pixels", "rgb", "1", "2", "94", "2", "96", "601", "603"],

@@ -89,6 +89,29 @@ def test_adding_and_removing_outputs_segments_and_rarer_keys(host, visit, expect
     assert saved(site, page)["output"] == [second]
 
 
+def test_putting_a_panel_on_a_new_canvas(host, visit, expect):
+    site = host()
+    page = visit(site, "patch", "desktop")
+    page.get_by_text("More segment settings").click()
+    for label, text in (("Pixels", ""), ("Universe", ""), ("Width", "2"), ("Height", "3"), ("X on canvas", "15")):
+        enter(page, label, text)
+    page.get_by_label("First chip").select_option("bottom-left")
+    enter(page, "Canvas", "canvas 1")
+    press(page, "Add canvas")
+    expect(page.get_by_label("X on canvas")).to_have_accessible_description(re.compile("Use x = 14 or less"))
+    enter(page, "Width", "17")  # the canvas's
+    patch = saved(site, page)
+    assert patch["canvas"] == [{"name": "canvas 1", "width": 17, "height": 16, "universe": 2}]
+    assert patch["output"][0]["segment"] == [
+        {"width": 2, "height": 3, "x": 15, "start": "bottom-left", "canvas": "canvas 1"}
+    ]
+    expect(page.locator("#sheet")).to_contain_text("canvas 1, 2 \u00d7 3 at 15, 0")
+    expect(page.locator("#sheet")).to_contain_text("GPIO 18, header pin 12")
+    page.get_by_role("link", name="Test").click()
+    press(page, "Find the length")
+    expect(page.get_by_role("dialog")).to_contain_text("ends in a panel")
+
+
 def test_work_outlasts_a_dismissed_prompt_a_failed_save_and_a_page_reload(host, visit, expect):
     site = host(token=TOKEN)
     page = visit(site, "patch")

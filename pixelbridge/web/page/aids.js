@@ -76,6 +76,7 @@ export function findLength(name, level) {
   return run(title, name, async (output, save, segments) => {
     const last = segments.at(-1);
     if (last.map) return tell(title, "This output ends in a segment with a map, which sets its length. Edit the map.");
+    if (last.width || last.height) return tell(title, "This output ends in a panel. Edit its width and height.");
     const before = output.pixels - Number(last.pixels);
     let patched = output.pixels;
     async function patch(total) {

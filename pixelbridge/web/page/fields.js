@@ -7,7 +7,7 @@ const LABELS = {
   gpio: "GPIO", order: "Colour order", current_ma: "Current (mA)", max_current_a: "Current limit (A)",
   idle_ma: "Idle current (mA)", address: "First slot", on_loss: "On signal loss", artnet_offset: "Art-Net offset",
   artnet_priority: "Art-Net priority", clock_hz: "Clock (Hz)", listen: "Page address",
-  ddp_first_channel: "First DDP channel",
+  ddp_first_channel: "First DDP channel", x: "X on canvas", y: "Y on canvas", start: "First chip",
 };
 const UNITS = { _s: " (s)", _ns: " (ns)", _us: " (µs)" };
 const PER_COLOUR = ["current_ma", "white_balance"];

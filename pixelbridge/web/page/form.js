@@ -102,16 +102,25 @@ function supplyCard(key) {
   return fold("card", key, `Power supply ${key[1] + 1}`, true, () => [fieldsOf(key, tableSchema("Supply")), remove]);
 }
 
+function canvasCard(key) {
+  const schema = tableSchema("Canvas");
+  const names = new Set([...schema.required, ...Object.keys(schema.properties)]);
+  const remove = make("div", { class: "row" }, reshape("Remove canvas", () => ({ key, value: null }), "danger"));
+  return fold("card", key, `Canvas ${key[1] + 1}`, true, () => [fieldsOf(key, schema, [...names]), remove]);
+}
+
 function freeName(stem, tables) {
   let number = tables.length + 1;
   while (tables.some((table) => table.name === `${stem} ${number}`)) number++;
   return `${stem} ${number}`;
 }
 
+const plannedOutputs = () => draft.checked.report?.outputs ?? bridge.status.outputs;
+const freeUniverse = () => plannedOutputs().reduce((most, output) => Math.max(most, ...output.universes), 0) + 1;
+
 function newOutput() {
   const outputs = list(written(["output"]));
-  const planned = draft.checked.report?.outputs ?? bridge.status.outputs;
-  const used = [...outputs, ...planned].map((output) => output.gpio);
+  const used = [...outputs, ...plannedOutputs()].map((output) => output.gpio);
   const pins = [...(FREE_PINS[bridge.status.node.board] ?? FREE_PINS.other), ...Array.from(Array(24), (_, n) => n + 4)];
   const chip = outputs.at(-1)?.chip ?? "tm1804";
   const value = {
@@ -119,7 +128,7 @@ function newOutput() {
     chip,
     gpio: pins.find((pin) => !used.includes(pin)),
     current_ma: bridge.options.chips[chip]?.current_ma?.[0],
-    segment: [{ universe: Math.max(0, ...planned.flatMap((output) => output.universes)) + 1, pixels: 50 }],
+    segment: [{ universe: freeUniverse(), pixels: 50 }],
   };
   opened.set(`card output,${outputs.length}`, true);
   return { key: ["output", outputs.length], value };
@@ -130,13 +139,26 @@ function newSupply() {
   return { key: ["supply", supplies.length], value: { name: freeName("supply", supplies), max_current_a: 5 } };
 }
 
+function newCanvas() {
+  const canvases = list(written(["canvas"]));
+  const value = { name: freeName("canvas", canvases), width: 16, height: 16, universe: freeUniverse() };
+  return { key: ["canvas", canvases.length], value };
+}
+
 function build() {
   [fields, folds] = [[], []];
   const outputs = list(written(["output"]));
   $("form").replaceChildren(
     ...outputs.map((_, index) => outputCard(["output", index], outputs.length)),
     ...list(written(["supply"])).map((_, index) => supplyCard(["supply", index])),
-    make("div", { class: "row" }, reshape("Add output", newOutput), reshape("Add power supply", newSupply)),
+    ...list(written(["canvas"])).map((_, index) => canvasCard(["canvas", index])),
+    make(
+      "div",
+      { class: "row" },
+      reshape("Add output", newOutput),
+      reshape("Add power supply", newSupply),
+      reshape("Add canvas", newCanvas),
+    ),
     fold("card", ["node"], "Bridge", false, () => [fieldsOf(["node"], tableSchema("Node"))]),
     fold("card", ["input"], "Input", false, () => [fieldsOf(["input"], tableSchema("Input"))]),
     fold("card", ["web"], "Web page", false, () => [fieldsOf(["web"], tableSchema("Web"))]),
@@ -173,7 +195,8 @@ function showValues() {
 }
 
 export function showForm() {
-  const tables = [written(["supply"]), ...list(written(["output"])).map((output) => output.segment)];
+  const segments = list(written(["output"])).map((output) => output.segment);
+  const tables = [written(["supply"]), written(["canvas"]), ...segments];
   const counts = tables.map((each) => list(each).length);
   if (shape !== String(counts)) build();
   shape = String(counts);

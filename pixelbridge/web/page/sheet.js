@@ -4,17 +4,35 @@ import { action, request } from "./api.js";
 import { $, download, fill, note, table } from "./dom.js";
 import { draft } from "./draft.js";
 
-const HEADINGS = ["Output", "Segment", "Use", "Pixels", "From", "To", "Channels"];
+const span = (first, last) => (first === last ? (first ?? "") : `${first ?? "none"} to ${last ?? "none"}`);
+const spanOf = (key) => (row) => span(row[`first_${key}`], row[`last_${key}`]);
 
-const cells = (row) => [
-  row.output,
-  row.segment,
-  `${row.layout.toUpperCase()} ${row.use}`,
-  row.pixels || "",
-  `universe ${row.first_universe}, slot ${row.first_slot}`,
-  `universe ${row.last_universe}, slot ${row.last_slot}`,
-  `${row.first_channel} to ${row.last_channel}`,
-];
+function picture({ canvas, x, y, width, height }) {
+  if (canvas === null) return height > 1 ? `${width} × ${height}` : "";
+  return `${canvas}, ${width} × ${height}${x === null ? "" : ` at ${x}, ${y}`}`;
+}
+
+const COLUMNS = {
+  Output: (row) => row.output,
+  Segment: (row) => row.segment,
+  Use: (row) => `${row.layout.toUpperCase()} ${row.use}`,
+  Pixels: (row) => row.pixels || "",
+  From: (row) => `universe ${row.first_universe}, slot ${row.first_slot}`,
+  To: (row) => `universe ${row.last_universe}, slot ${row.last_slot}`,
+  Picture: picture,
+  sACN: spanOf("sacn_universe"),
+  "Art-Net": spanOf("artnet_universe"),
+  "Net:sub-net:universe": spanOf("artnet_address"),
+  Channels: spanOf("channel"),
+  "DDP offset": (row) => row.ddp_offset ?? "",
+  Pin: (row) => (row.gpio === null ? "" : `GPIO ${row.gpio}, header pin ${row.header_pin}`),
+};
+
+/** Leaves out a column with nothing in it. */
+function sheetTable(rows) {
+  const headings = Object.keys(COLUMNS).filter((heading) => rows.some((row) => COLUMNS[heading](row) !== ""));
+  return table(headings, rows.map((row) => headings.map((heading) => COLUMNS[heading](row))));
+}
 
 draft.addEventListener("change", () => {
   if (!draft.checked) return;
@@ -26,7 +44,7 @@ draft.addEventListener("change", () => {
     ...(report?.warnings ?? []).map((text) => note("warn", text)),
   ]);
   $("sheet").hidden = !report;
-  fill($("sheet"), [report && table(HEADINGS, report.address_sheet.map(cells))]);
+  fill($("sheet"), [report && sheetTable(report.address_sheet)]);
 });
 
 for (const [id, path, name] of [
