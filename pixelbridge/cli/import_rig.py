@@ -57,4 +57,4 @@ def import_rig(
         lines.append(f"{plan.name}: {plan.pixels} x {plan.chip.name} ({plan.chip.order}) on GPIO {output.gpio}")
     for heading, sentences in imported.notes.sections().items():
         lines += ["", f"{heading}:", *(f"- {sentence}" for sentence in sentences or ["Nothing."])]
-    print(*map(printable, lines), sep="\n")
+    typer.echo("\n".join(map(printable, lines)))

@@ -45,6 +45,24 @@ def test_trailing_commas_and_comments_read_as_the_clean_file(program):
     assert patch(program, lambda text: "/* mine */" + text.replace("\n}", ', // a " mark\n}')) == patch(program)
 
 
+@pytest.mark.parametrize("program", TEXTS)
+def test_a_fence_from_a_forum_reads_as_the_clean_file(program):
+    assert patch(program, lambda text: f"```json\n{text}\n```\n") == patch(program)
+
+
+def test_keywords_are_read_in_any_case():
+    assert patch("fpp", lambda text: text.replace('": "universes"', '": "UNIVERSES"').replace("RGB", "rgb")) == patch(
+        "fpp"
+    )
+
+
+def test_a_name_in_another_code_page_is_warned_of_and_changes_no_light(caplog):
+    text = patch("fpp", lambda text: text.replace(NAME, "表示").encode("cp932"))
+
+    assert text.partition("universe = ")[2] == patch("fpp").partition("universe = ")[2]
+    assert "not UTF-8" in caplog.text
+
+
 def test_the_doctype_that_xlights_writes_is_passed_over():
     assert patch("xlights", lambda text: text.replace("?>", "?><!DOCTYPE html>")) == patch("xlights")
 
@@ -71,7 +89,8 @@ def test_no_entity_is_expanded(declaration):
         ("xlights", "xlights_rgbeffects.xml", lambda: "<a>" * 100_000, "nested more than 64"),
         ("xlights", "xlights_rgbeffects.xml", lambda: "<xrgb>" + "<a/>" * MAX_ELEMENTS, "elements, the limit"),
         ("xlights", "xlights_rgbeffects.xml", lambda: "<xsequence/>", "Save the show again"),
-        ("xlights", "xlights_networks.xml", lambda: "", "not the XML that xLights saves"),
+        ("xlights", "xlights_networks.xml", lambda: "", "is empty"),
+        ("xlights", "xlights_networks.xml", lambda: "{}", "not the XML that xLights saves"),
     ],
 )
 def test_a_file_of_another_kind_or_past_a_limit_is_refused(program, name, text, words):

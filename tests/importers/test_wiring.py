@@ -7,7 +7,6 @@ from tests.importers import made
 from tests.importers.importing import run_import
 
 
-
 def compiled_pixels(imported):
     """The incoming pixel of each chip of the first output, or -1."""
     (plan, *_) = imported.rig.outputs.values()

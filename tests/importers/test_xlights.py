@@ -144,6 +144,15 @@ def test_settings_carry_over_only_where_an_upload_joins_models(vendor, second):
     assert (keys["brightness"], keys.get("group"), keys["pixels"]) == second
 
 
+@pytest.mark.parametrize(
+    ("cape", "gpios"),
+    [({"Model": "Pi Hat"}, [18, 19]), ({"Model": "Pi Hat", "Variant": "24 Output DPI"}, [14, 23]), ({}, [18, 13])],
+)
+def test_a_controller_that_is_a_known_cape_keeps_its_pins(cape, gpios):
+    imported = run_import("xlights", show(model("A", parm1=2), controllers=[controller(**cape)]), "pi4")
+    assert [output["gpio"] for output in tables(imported)["output"]] == gpios
+
+
 def test_a_long_chain_that_points_forwards_is_followed():
     chain = [model(f"M{index}", f">M{index + 1}:1", port=0, parm2=1) for index in range(1, 3000)]
     files = show(model("A", ">M1:1"), *chain, model("M3000", port=0, parm2=1), controllers=[controller(channels=9012)])

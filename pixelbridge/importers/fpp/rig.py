@@ -53,14 +53,14 @@ def _entries(files: Files, notes: Notes) -> dict[str, list[Fields]]:
     has_strings = any(_has_strings(entry) for key, each in found if key == "channelOutputs" for entry in each)
     for name in files.find(*patterns):
         holds_strings = "strings" in name.lower()
-        if name == files.named or (has_strings and holds_strings) or not files.contents[name].strip():
+        if name == files.named or (has_strings and holds_strings):
             continue
         try:
             found += lists_in(name)
         except UserError:
-            if holds_strings or name.lower().startswith("ci-universes"):
+            if holds_strings or (name.lower().startswith("ci-universes") and files.contents[name].strip()):
                 raise
-            notes.left_out.add("Other settings, whose files cannot be read.", quoted(name))
+            notes.left_out.add("Other settings, whose files are empty or cannot be read.", quoted(name))
     return {wanted: [entry for key, each in found if key == wanted for entry in each] for wanted in _LISTS}
 
 
@@ -85,7 +85,7 @@ def _name(output: Fields) -> str:
 
 
 def _pixel_output(outputs: list[Fields], wanted: str | None, notes: Notes) -> Fields:
-    known = [output for output in outputs if output.text("type") in KINDS]
+    known = [output for output in outputs if output.word("type") in map(str.lower, KINDS)]
     if not known:
         raise UserError(_why_no_strings(outputs))
     enabled = [output for output in known if output.flag("enabled", default=True)]
@@ -106,7 +106,7 @@ def _why_no_strings(outputs: list[Fields]) -> str:
             f"{unknown[0].where} has the unknown type {quoted(unknown[0].text('type'))}. "
             f"The known types of pixel string are {', '.join(KINDS)}. Choose one in FPP, or upgrade pixelbridge."
         )
-    if any(output.text("type") == "universes" for output in outputs):
+    if any(output.word("type") == "universes" for output in outputs):
         return (
             "This FPP has no pixel strings of its own: co-universes.json lists only what it sends to other "
             "controllers. Import from the controller that has the pixels, or from the xLights show."
@@ -120,7 +120,7 @@ def _inputs(inputs: list[Fields], notes: Notes) -> tuple[list[Universe], list[Pr
     for entry in inputs:
         if not entry.flag("enabled"):
             continue
-        if entry.text("type") != "universes":
+        if entry.word("type") != "universes":
             notes.left_out.add("Inputs other than universes and DDP.", quoted(entry.text("type")))
         for row in entry.tables("universes"):
             if not row.flag("active"):

@@ -51,16 +51,16 @@ def _used(table: Fields, *keys: str) -> list[Fields]:
 
 
 def _chip(output: Fields, table: Fields) -> str:
-    protocol = table.text("protocol").lower()
-    if output.text("type") == "spixels":
+    protocol = table.word("protocol")
+    if output.word("type") == "spixels":
         return protocol if protocol in _CLOCKED_CHIPS else CLOCKED
     # FPP's UCS1903 is the slow one. A BeagleBone could also set that speed for all its ports at once.
-    all_slow = output.text("type") == "BBB48String" and output.flag("pixelTiming") and protocol in ("", "ws2811")
+    all_slow = output.word("type") == "bbb48string" and output.flag("pixelTiming") and protocol in ("", "ws2811")
     return "ucs1903-slow" if protocol == "ucs1903" or all_slow else protocol
 
 
 def _string(row: Fields, port: int, is_first: bool, notes: Notes) -> String:
-    order = row.text("colorOrder", default="RGB").lower()
+    order = row.word("colorOrder", default="RGB")
     if order != "w" and sorted(order) not in (sorted("rgb"), sorted("rgbw")):
         raise row.fault("colorOrder", "an order such as RGB, GRBW or W")
     brightness = row.signed("brightness") if row.has("brightness") else 100

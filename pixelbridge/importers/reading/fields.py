@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
@@ -30,6 +31,10 @@ class Fields:
             raise self.fault(key, "text")
         return default if key is None else str(self.values[key]).strip()
 
+    def word(self, *keys: str, default: str = "") -> str:
+        """Text that is one of the program's keywords, in small plain letters."""
+        return unicodedata.normalize("NFKC", self.text(*keys, default=default)).lower()
+
     def number(self, *keys: str, default: float = 0) -> float:
         key = self._first(keys)
         return default if key is None else self._number(key, self.values[key])
@@ -47,7 +52,7 @@ class Fields:
         return self.whole(*keys, least=-_LARGEST)
 
     def flag(self, *keys: str, default: bool = False) -> bool:
-        word = self.text(*keys).lower()
+        word = self.word(*keys)
         return _FLAGS[word] if word in _FLAGS else bool(self.number(*keys, default=default))
 
     def wholes(self, key: str) -> list[int]:

@@ -1,19 +1,23 @@
 """The files of one import, from a folder or from memory, as text."""
 
 import json
+import logging
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from pixelbridge.errors import UserError
+from pixelbridge.config.text import decode_legacy
+from pixelbridge.errors import UserError, printable
 
 MAX_XML_BYTES = 32 << 20
 MAX_JSON_BYTES = 4 << 20
 MAX_NESTING = 64
 # Where FPP keeps its settings and its cape's pins, under the folders that a user may name.
 _SUBFOLDERS = ("config", "media/config", "defaults/config", "strings", "tmp/strings", "media/tmp/strings")
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,12 @@ class Files:
         if len(data) > max_bytes:
             raise UserError(f"{name} is larger than {max_bytes >> 20} MB, the limit. Is it the right file?")
         text = data if isinstance(data, str) else _decode(data, name)
-        return text.strip("\ufeff\0\x1a \t\r\n")
+        text = text.strip("\ufeff\0\x1a \t\r\n")
+        if text.startswith("```") and text.endswith("```"):  # as copied from a chat or a forum
+            text = text[:-3].partition("\n")[2]
+        if not text:
+            raise UserError(f"{name} is empty. Save or copy it again from its program.")
+        return text
 
 
 def files_at(path: Path) -> Files:
@@ -76,9 +85,9 @@ def _decode(data: bytes, name: str) -> str:
     except UnicodeDecodeError:
         if not encoding.startswith("utf-8"):
             raise UserError(f"{name} is not text, or is cut short. Copy it again from the program.") from None
+    if declared := re.match(rb"""\s*<\?xml[^>]{0,40}encoding=["']([\w-]{1,20})""", data):
+        with suppress(LookupError, UnicodeError):
+            return data.decode(declared[1].decode())
     # Only names can hold other than ASCII, so a wrong guess at the code page changes no light.
-    declared = re.match(rb"""\s*<\?xml[^>]{0,40}encoding=["']([\w-]{1,20})""", data)
-    try:
-        return data.decode(declared[1].decode() if declared else "cp1252")
-    except (LookupError, UnicodeError):
-        return data.decode("cp1252", errors="replace")
+    _log.warning("%s is not UTF-8, so it is read as Western European. Its names may look wrong.", printable(name))
+    return decode_legacy(data)

@@ -14,6 +14,7 @@ from pixelbridge.outputs.boards import Board
 
 _LINE = 116
 _LONGEST_NAME = 63
+_JOINERS = "\u200c\u200d"  # emoji and some scripts need them
 _NAMES_IN_A_NOTE = 4
 # Each stands beside the first use of its key.
 _COMMENTS = {
@@ -66,7 +67,7 @@ def _table(heading: str, table: Table, comments: dict[str, str]) -> Iterator[str
 
 def _value(value: Any) -> str:
     if isinstance(value, str):
-        name = "".join(char if char.isprintable() else " " for char in value).strip()
+        name = "".join(char if char.isprintable() or char in _JOINERS else " " for char in value).strip()
         return tomlkit.string(name[:_LONGEST_NAME].strip() or "unnamed").as_string()
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {_value(each)}" for key, each in value.items()) + " }"

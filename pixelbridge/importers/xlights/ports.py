@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from pixelbridge.importers.known_capes import known_gpios
 from pixelbridge.importers.notes import Notes, quoted
 from pixelbridge.importers.old_rig import OldPort, String
 from pixelbridge.importers.reading.fields import Fields
@@ -34,7 +35,7 @@ class Wire:
 
 
 def is_for_pixels(connection: Fields) -> bool:
-    protocol = connection.text("Protocol").lower()
+    protocol = connection.word("Protocol")
     return protocol not in _NOT_PIXELS and not protocol.startswith(_NOT_PIXEL_FAMILIES)
 
 
@@ -75,7 +76,7 @@ def port_of(number: int, wires: Sequence[Wire], controller: Controller, notes: N
         brightness=min(settings.whole("DefaultBrightnessUnderFullControl") or 100, 100) / 100,
         gamma=settings.number("DefaultGammaUnderFullControl") or 1,
     )
-    joins = settings.text("Vendor").lower() in _VENDORS_THAT_JOIN
+    joins = settings.word("Vendor") in _VENDORS_THAT_JOIN
     wires = _without_overlaps(wires, notes)
     strings: list[String] = []
     for index, wire in enumerate(wires):
@@ -91,7 +92,16 @@ def port_of(number: int, wires: Sequence[Wire], controller: Controller, notes: N
         if string.zigzag > 1:
             notes.assumed.add("Zig-zag turns every second whole run, as on FPP.", quoted(wire.name))
         strings.append(string)
-    return OldPort(number=number, strings=strings, chip=wires[0].connection.text("Protocol").lower())
+    gpio = dict(enumerate(_cape_gpios(settings), 1)).get(number)
+    return OldPort(number=number, strings=strings, chip=wires[0].connection.word("Protocol"), gpio=gpio)
+
+
+def _cape_gpios(settings: Fields) -> list[int]:
+    """The pins of a controller that is a Pi with one of FPP's own capes."""
+    model, variant = settings.word("Model"), settings.word("Variant")
+    if model == "pi hat":
+        return known_gpios("DPIPixels-24" if variant.startswith("24") else "PiHat")
+    return known_gpios(variant) or known_gpios(model)
 
 
 def _without_overlaps(wires: Sequence[Wire], notes: Notes) -> list[Wire]:
@@ -141,7 +151,7 @@ def _continues(before: String, wire: Wire) -> bool:
 
 def _wire_order(wire: Wire) -> str | None:
     """The controller takes the bytes for R, G, B and W, although xLights may have ordered them already."""
-    order = wire.connection.text("colorOrder").lower()
+    order = wire.connection.word("colorOrder")
     if not order or len(wire.layout) not in (3, 4):
         return None
     if sorted(order) not in (sorted("rgb"), sorted("rgbw")):

@@ -74,6 +74,8 @@ class Show:
 
         if (protocol := PROTOCOLS.get(controller.protocol.lower())) is None:
             notes.left_out.add(f"The protocol {quoted(controller.protocol)}. Set the controller to DDP in xLights.")
+        if controller.settings.word("ActiveState") == "inactive":
+            notes.assumed.add("The controller is meant to be lit. xLights sends it nothing until it is set to Active.")
         from_zero = protocol == "ddp" and not controller.keeps_channel_numbers
         return OldRig(
             title=f"xLights, controller {quoted(controller.name)}",
