@@ -18,7 +18,7 @@ class Program(StrEnum):
 
 
 def import_rig(
-    program: Annotated[Program, typer.Argument(metavar="xlights|wled|fpp", case_sensitive=False)],
+    program: Annotated[Program, typer.Argument(metavar="PROGRAM", help="Whose files they are.", case_sensitive=False)],
     path: Annotated[Path, typer.Argument(metavar="PATH", help="The program's folder, or one file.", readable=False)],
     out: Annotated[Path, typer.Option(metavar="PATCH", help="The patch file to write.", readable=False)],
     board: options.BoardOption = None,

@@ -1,6 +1,7 @@
 """One model by itself. It has a shape, but no place in a rig."""
 
 from dataclasses import replace
+from itertools import islice
 
 from pixelbridge._limits import SLOTS
 from pixelbridge.config.schema import MAX_OUTPUT_PIXELS, MAX_PIXELS
@@ -66,11 +67,11 @@ def read_xmodel(root: Element, name: str, choices: Choices, notes: Notes) -> Old
 
 def _drawn(model: Fields, notes: Notes) -> tuple[Picture, dict[int, int]]:
     """The grid, with the layers of a solid model side by side, and the cell of each node."""
-    cells = list(shapes.custom_cells(model))
+    cells = list(islice(shapes.custom_cells(model), MAX_PIXELS + 1))
     width = max([model.whole("CustomWidth", "parm1"), *(cell.column + 1 for cell in cells)])
     height = max([model.whole("CustomHeight", "parm2"), *(cell.row + 1 for cell in cells)])
     picture = Picture(width * max([1, *(cell.layer + 1 for cell in cells)]), height)
-    if picture.width * height > MAX_PIXELS or any(cell.node > MAX_OUTPUT_PIXELS for cell in cells):
+    if max(len(cells), picture.width * height) > MAX_PIXELS or any(cell.node > MAX_OUTPUT_PIXELS for cell in cells):
         raise UserError(
             f"{model.where} passes the limits of {MAX_PIXELS} cells and {MAX_OUTPUT_PIXELS} nodes for a picture. "
             "Put it in a show, and import the show's folder."
