@@ -18,9 +18,8 @@ from pixelbridge.bridge.ports._tap import Tap
 from pixelbridge.bridge.ports.built_rig import BuiltRig
 from pixelbridge.outputs.drivers import DRIVERS
 from pixelbridge.outputs.plan import PortPlan
-from pixelbridge.patch.plan import OnLoss, OutputPlan, SlotRun
+from pixelbridge.patch.plan import OnLoss, OutputPlan
 from pixelbridge.patch.power import microamps
-from pixelbridge.patch.sheet import ddp_runs
 from pixelbridge.rig.compile import Rig
 
 Watcher = Callable[[PortPlan, int, bytes], None]
@@ -71,7 +70,7 @@ class FramePath:
     def _route(self, built: BuiltRig) -> None:
         rig = built.rig
         inputs = rig.patch.input
-        runs: list[SlotRun] = ddp_runs(list(rig.outputs.values())) if "ddp" in inputs.protocols else []
+        runs = rig.channel_runs if "ddp" in inputs.protocols else []
         feeds = [port.feed for port in built.ports.values()]
         ring = self._log.ring_for(rig.universes) if self._log else None
         _control.route(self.receiver, inputs, [*feeds, ring] if ring else feeds, runs, _forgetful(rig))
@@ -128,4 +127,4 @@ class FramePath:
 def _forgetful(rig: Rig) -> set[int]:
     """The universes whose look ends with their last source, and so must not come back with a shorter one."""
     outputs = (output for output in rig.outputs.values() if output.loss.action is not OnLoss.HOLD)
-    return {run.universe for output in outputs for run in output.pixel_runs}
+    return {universe for output in outputs for universe in output.pixel_universes}

@@ -149,14 +149,16 @@ cdef class Player:
             protocols=[key for bit, key in enumerate(("artnet", "sacn", "ddp")) if not choice >> 8 + bit & 1],
             artnet_offset=OFFSETS[choice >> 3 & 3],
             artnet_priority=priority,
+            ddp_first_channel=1 + (choice >> 11) * 37,
             merge="ltp" if choice & 32 else "htp",
             sync_loss="free" if choice & 64 else "standard",
         )
         self.feeds = {each: self.feeds.get(each) or Feed(each) for each in LAYOUTS[choice & 7]}
         pieces = [(500, 13), (2, 9)] if choice & 128 else [(1, 512)]
+        stride = 7 if choice & 128 else 512  # the pieces overlap in channels, and leave gaps
         runs = [
-            SimpleNamespace(universe=universe, address=address, slots=slots)
-            for universe in sorted({universe for each in self.feeds for universe in each})[:12]
+            SimpleNamespace(channel=1 + place * stride, universe=universe, address=address, slots=slots)
+            for place, universe in enumerate(sorted({universe for each in self.feeds for universe in each})[:12])
             for address, slots in pieces
         ]
         _control.route(receiver, inputs, list(self.feeds.values()), runs)

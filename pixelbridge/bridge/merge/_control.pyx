@@ -44,10 +44,8 @@ def route(Receiver receiver, inputs, feeds, ddp_runs, forgetful=()):
             wirings[place].count += 1
 
     cdef Span *spans = <Span *>reserve(routing, len(ddp_runs) * sizeof(Span))
-    offset = 0
     for index, run in enumerate(ddp_runs):
-        spans[index] = Span(offset, run.slots, run.universe, run.address - 1)
-        offset += run.slots
+        spans[index] = Span(run.channel - inputs.ddp_first_channel, run.slots, run.universe, run.address - 1)
     cdef Settings settings = Settings(
         sum([1 << protocol for protocol in Protocol if protocol.key in inputs.protocols]),
         inputs.artnet_offset,

@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t
 
 from pixelbridge._native cimport pthread_mutex_t
 from pixelbridge.bridge.merge._local_frame cimport LocalFrame
@@ -8,8 +8,8 @@ from pixelbridge.bridge.merge._sync cimport Sync
 from pixelbridge.bridge.packets._parse cimport Origin, Packet, Protocol
 
 
-cdef struct Span:  # a stretch of DDP's byte range, and the slots that it lands in
-    uint32_t offset
+cdef struct Span:  # a stretch of DDP's offsets, and the slots that it lands in. Spans may overlap or leave gaps.
+    int64_t offset  # below 0 for channels before ddp_first_channel
     int size
     int universe
     int slot
@@ -18,7 +18,7 @@ cdef struct Settings:
     unsigned protocols  # a bit for each
     int artnet_offset
     int artnet_priority
-    const Span *spans
+    const Span *spans  # in order of offset
     int span_count
 
 

@@ -40,12 +40,12 @@ cdef int64_t ARTNET_RESTART_NS = 1000 * MS  # no packet is this late, so after s
 
 
 cdef inline int first_span(const Settings *settings, uint32_t offset) noexcept nogil:
-    # The last span that starts at or before this DDP offset.
+    # No span before this one reaches the DDP offset, since none is longer than a universe.
     cdef int middle, low = 0, high = settings.span_count
-    while high - low > 1:
+    while low < high:
         middle = (low + high) // 2
-        if settings.spans[middle].offset <= offset:
-            low = middle
+        if settings.spans[middle].offset + SLOTS <= offset:
+            low = middle + 1
         else:
             high = middle
     return low
@@ -190,8 +190,8 @@ cdef class Receiver:
             span = &self.settings.spans[index]
             if span.offset >= packet_end:
                 break
-            start = max(span.offset, packet.offset)
-            end = min(<int64_t>span.offset + span.size, packet_end)
+            start = max(span.offset, <int64_t>packet.offset)
+            end = min(span.offset + span.size, packet_end)
             source = self.source_for(span.universe, packet, origin, now_ns) if start < end else NULL
             if source:
                 sender = source.sender

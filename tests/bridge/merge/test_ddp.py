@@ -30,6 +30,26 @@ def test_outputs_follow_each_other_in_the_files_order():
     assert (stage.show(ddp(0, RED + BLUE, push=True)), stage.pixels("second")) == ([RED], [BLUE])
 
 
+def at_channels(*channels, pixels=1, **inputs):
+    segments = ({"universe": place, "pixels": pixels, "channel": each} for place, each in enumerate(channels, 1))
+    return Stage(output(*segments), input=DDP | inputs)
+
+
+def test_a_segment_takes_the_bytes_at_its_channel_and_a_gap_takes_none():
+    assert at_channels(4510, 4501).show(ddp(4497, GREEN + RED + GREEN * 2 + BLUE, push=True)) == [BLUE, RED]
+
+
+@pytest.mark.parametrize(("first", "shown"), [(4501, (1, 2, 3)), (4499, (3, 4, 5)), (4503, (0, 0, 1)), (4504, BLACK)])
+def test_offset_0_means_ddp_first_channel(first, shown):
+    assert at_channels(4501, ddp_first_channel=first).show(ddp(0, range(1, 7), push=True)) == [shown]
+
+
+def test_segments_that_overlap_in_channels_each_get_their_bytes():
+    stage, slots = at_channels(1, 4, 301, pixels=170), pattern(0, 900)
+    packets = [ddp(start, slots[start : start + 100], push=start == 800) for start in range(0, 900, 100)]
+    assert stage.show(*packets, ms=60) == pixels_of(slots[:510] + slots[3:513] + slots[300:810])
+
+
 @pytest.mark.parametrize("fields", [{"flags": 0x50}, {"destination": 255}], ids=["timecode", "all devices"])
 def test_pixels_in_other_dress_play(fields):
     assert stage_of(**DDP).show(ddp(0, RED, **fields)) == [RED]
