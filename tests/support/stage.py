@@ -6,24 +6,27 @@ from collections import defaultdict, namedtuple
 from pixelbridge.bridge.merge import _survey
 from pixelbridge.bridge.packets.protocols import Protocol
 from pixelbridge.bridge.replay import Replay
+from pixelbridge.patch.looks import Look
 from pixelbridge.virtual.strips import Strips
 from tests.support.packets import port_of
 from tests.support.patches import rig_of
 
 MS = 1_000_000
 Latch = namedtuple("Latch", "time_ns pixels currents_ma constant")
-_BY_PORT = {protocol.port: protocol for protocol in Protocol}
+_BY_PORT = {protocol.udp_port: protocol for protocol in Protocol}
 
 
 class Stage:
     def __init__(self, *outputs, board="pi4", warm_up_ms=100, **tables):
         self.rig = rig_of(*outputs, board=board, **tables)
+        self._board = board
         self.latches = defaultdict(list)
         self.sent = []  # (plan, start_ns, buffer)
         self.strips = Strips(self.rig.ports, self._on_latch)
         self.chains = self.strips.chains
         self.replay = Replay(self.rig, self._on_buffer)
-        self.engine = self.replay.engine
+        self.path = self.replay.path
+        self.receiver = self.path.receiver
         self.wait(warm_up_ms)
 
     def _on_latch(self, name, chain, time_ns):
@@ -39,7 +42,7 @@ class Stage:
 
     def send(self, *packets, source="10.0.0.1", port=None):
         for packet in packets:
-            self.replay.feed(_BY_PORT[port or port_of(packet)], packet, int(ipaddress.IPv4Address(source)))
+            self.replay.hear(_BY_PORT[port or port_of(packet)], packet, int(ipaddress.IPv4Address(source)))
         self.replay.run_until(self.now_ns)
 
     def wait(self, ms):
@@ -51,6 +54,18 @@ class Stage:
         self.send(*packets, **how)
         self.wait(ms)
         return self.pixels(name)
+
+    def repatch(self, *outputs, **tables):
+        """Switches to a patch with the same strips and other addresses."""
+        self.rig = rig_of(*outputs, board=self._board, **tables)
+        self.path.switch(self.path.build(self.rig))
+        self.replay.ports = self.path.built.ports
+
+    def override(self, pattern, name="strip", seconds=0.1, **keys):
+        """Shows a test pattern, or with None gives control back. Returns the strip's pixels."""
+        built = self.path.built
+        self.path.overrides.set(built, built.gpio_of[name], pattern and Look(pattern, **keys), seconds)
+        return self.show(name=name)
 
     def pixels(self, name="strip"):
         return self.chains[name].pixels
@@ -68,11 +83,11 @@ class Stage:
 
     @property
     def counters(self):
-        return _survey.counters(self.engine.receiver)
+        return _survey.counters(self.receiver)
 
     @property
     def universes(self):
-        return {each.number: each for each in _survey.universes(self.engine.receiver, self.now_ns)}
+        return {each.number: each for each in _survey.universes(self.receiver, self.now_ns)}
 
     @property
     def violations(self):
