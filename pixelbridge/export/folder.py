@@ -1,9 +1,11 @@
 """Writes an export into a folder without losing what the user has edited there.
 
 Each file ends in a line with a checksum of the rest, which no edit and no save by a console keeps true.
+In a zip file, that line is the archive's comment.
 """
 
 import hashlib
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
@@ -11,13 +13,21 @@ from pixelbridge.config.store import write_atomically
 from pixelbridge.errors import UserError
 
 
-def sealed(text: str) -> bytes:
-    body = text.encode()
+@dataclass(frozen=True)
+class Export:
+    files: dict[str, bytes]
+    notes: list[str]  # what to do next, and what the files cannot express
+
+
+def sealed(body: bytes) -> bytes:
     return body + _seal(body)
 
 
 def _seal(body: bytes) -> bytes:
     return f"<!-- as exported by pixelbridge: {hashlib.sha256(body).hexdigest()[:16]} -->\n".encode()
+
+
+SEAL_BYTES = len(_seal(b""))
 
 
 def _is_edited(path: Path) -> bool:
@@ -26,7 +36,7 @@ def _is_edited(path: Path) -> bool:
     if not path.is_file():
         raise UserError(f"{path} is not a file. Move it, or give another folder.")
     contents = path.read_bytes()
-    return not contents.endswith(_seal(contents[: -len(_seal(b""))]))
+    return not contents.endswith(_seal(contents[:-SEAL_BYTES]))
 
 
 def write_files(folder: Path, files: dict[str, bytes], *, force: bool) -> list[Path]:
@@ -43,7 +53,7 @@ def write_files(folder: Path, files: dict[str, bytes], *, force: bool) -> list[P
     except OSError as error:
         raise UserError(f"Cannot export to {folder}: {error.strerror}. Give a folder that you may write to.") from None
     for name, contents in files.items():
-        write_atomically(folder / name, contents.decode())
+        write_atomically(folder / name, contents)
     return kept
 
 

@@ -1,8 +1,7 @@
 """A rig as QLC+ files: a workspace, the fixture definitions it loads from beside itself, and notes."""
 
-from dataclasses import dataclass
-
-from pixelbridge.export.folder import sealed
+from pixelbridge.export.folder import Export, sealed
+from pixelbridge.export.notes import notes_text
 from pixelbridge.export.qlcplus.definition import definition_xml
 from pixelbridge.export.qlcplus.fixtures import Plot
 from pixelbridge.export.qlcplus.routing import Routing
@@ -19,12 +18,6 @@ _HOW_TO_OPEN = (
 )
 
 
-@dataclass(frozen=True)
-class Export:
-    files: dict[str, bytes]
-    notes: list[str]  # what to do next, and what QLC+ cannot express
-
-
 def export_rig(
     rig: Rig, address: str | None = None, *, protocol: str | None = None, console: str | None = None
 ) -> Export:
@@ -36,9 +29,9 @@ def export_rig(
     texts = {
         **{definition.file_name: definition_xml(definition) for definition in definitions},
         WORKSPACE: workspace_xml(plot, routing),
-        NOTES: "".join(f"{note}\n\n" for note in notes),
+        NOTES: notes_text(notes),
     }
-    return Export({name: sealed(text) for name, text in texts.items()}, notes)
+    return Export({name: sealed(text.encode()) for name, text in texts.items()}, notes)
 
 
 def export_files(

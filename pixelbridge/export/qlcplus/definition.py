@@ -1,36 +1,13 @@
 """Fixture definitions (.qxf): a row of like heads."""
 
-from enum import Enum
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from pixelbridge.export.qlcplus.document import add, add_fields, as_text, new_document
+from pixelbridge.export.markup import add, add_fields
+from pixelbridge.export.qlcplus.document import as_text, new_document
+from pixelbridge.export.slots import COLOURS, MANUFACTURER, MODE, NOMINAL_PITCH_MM, Channel, Use, spelling
 
-MANUFACTURER = "pixelbridge"
-MODE = "Default"
 FULL = 255
-_COLOURS = {"r": "Red", "g": "Green", "b": "Blue", "w": "White"}
-_NOMINAL_PITCH_MM = 17  # 60 pixels a metre; only QLC+'s stage views use it
-
-
-class Use(Enum):
-    COLOUR = "{}"
-    FINE = "{} fine"
-    CURRENT = "{} current"
-    DIMMER = "Dimmer"
-
-
-class Channel(NamedTuple):
-    use: Use
-    colour: str = "w"
-
-    @property
-    def name(self) -> str:
-        return self.use.value.format(_COLOURS[self.colour])
-
-    @property
-    def is_control(self) -> bool:
-        return self.use in (Use.CURRENT, Use.DIMMER)
 
 
 class Definition(NamedTuple):
@@ -44,7 +21,7 @@ class Definition(NamedTuple):
     @property
     def model(self) -> str:
         """Spells out the whole definition, since QLC+ keeps the first one of a name that it meets."""
-        letters = "".join(each.colour.upper() + "f" * (each.use is Use.FINE) for each in self.head)
+        letters = spelling(self.head)
         return {Use.DIMMER: "Dimmer", Use.CURRENT: f"Current {letters}"}.get(
             self.head[0].use, f"{letters} x{self.heads}"
         )
@@ -83,7 +60,7 @@ def _add_channel(root: Element, name: str, channel: Channel) -> None:
             root,
             "Channel",
             Name=name,
-            Preset=f"Intensity{_COLOURS[channel.colour]}{'Fine' * (channel.use is Use.FINE)}",
+            Preset=f"Intensity{COLOURS[channel.colour]}{'Fine' * (channel.use is Use.FINE)}",
         )
         return
     # QLC+ zeroes an Intensity channel that nothing is driving. Any other kind keeps its default.
@@ -96,7 +73,7 @@ def _add_channel(root: Element, name: str, channel: Channel) -> None:
 def _add_shape(root: Element, heads: int) -> None:
     physical = add(root, "Physical")
     add(physical, "Bulb", Type="LED", Lumens=0, ColourTemperature=0)
-    pitch_mm = _NOMINAL_PITCH_MM
+    pitch_mm = NOMINAL_PITCH_MM
     add(physical, "Dimensions", Weight=0.1, Width=heads * pitch_mm, Height=pitch_mm, Depth=pitch_mm)
     add(physical, "Lens", Name="Other", DegreesMin=0, DegreesMax=0)
     add(physical, "Focus", Type="Fixed", PanMax=0, TiltMax=0)

@@ -4,19 +4,28 @@ QLC+ drops a fixture that overlaps another, and before 4.14 one cannot leave its
 goes to the first thing that reads it, and a fixture ends where its row or its universe does.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain
 from typing import NamedTuple
 
 from pixelbridge.errors import KeyPath
-from pixelbridge.export.qlcplus.definition import Channel, Definition, Use
+from pixelbridge.export.notes import pixel_numbers, ungridded
+from pixelbridge.export.qlcplus.definition import Definition
+from pixelbridge.export.slots import (
+    CURRENTS,
+    DIMMER,
+    Channel,
+    Claims,
+    Piece,
+    Use,
+    control_piece,
+    pixel_channels,
+    pixel_pieces,
+)
 from pixelbridge.patch.pictures import Picture, panels_of
-from pixelbridge.patch.plan import OutputPlan, SlotRun
+from pixelbridge.patch.plan import OutputPlan
 from pixelbridge.rig.compile import Rig
-
-_MOST_PIXELS_NAMED = 8
 
 
 @dataclass
@@ -40,21 +49,13 @@ class Group(NamedTuple):
     heads: dict[int, Head]  # by place, row after row; none where an effect cannot reach the pixel
 
 
-class _Piece(NamedTuple):
-    """Neighbouring slots of one pixel, and what each is for."""
-
-    universe: int
-    address: int
-    channels: tuple[Channel, ...]
-
-
 class Plot:
     def __init__(self, rig: Rig) -> None:
         self.fixtures: list[Fixture] = []
         self.groups: list[Group] = []
         self.notes: list[str] = []
-        self._taken: defaultdict[int, bytearray] = defaultdict(lambda: bytearray(513))
-        self._heads: dict[_Piece, Head] = {}
+        self._claims = Claims()
+        self._heads: dict[Piece, Head] = {}
         self._group_names: dict[tuple[int, int, tuple[tuple[int, Head], ...]], str] = {}
         # Dimmers come first: one left at 0 would darken its whole segment.
         for plan in rig.outputs.values():
@@ -63,23 +64,19 @@ class Plot:
         for picture in rig.pictures:
             heads |= dict.fromkeys((panel.table for panel in picture.panels), self._add_picture(picture))
         self._add_all_strips(rig, heads)
-        self.notes += _ungridded(rig)
+        self.notes += ungridded(rig)
 
     def _add_controls(self, plan: OutputPlan) -> None:
-        controls = [(f"{each.name} dimmer", each.segment.dimmer, [Channel(Use.DIMMER)]) for each in panels_of([plan])]
-        controls.append((f"{plan.name} current", plan.current_from, [Channel(Use.CURRENT, each) for each in "rgbw"]))
-        for name, run, channels in controls:
-            if run:
-                piece = _Piece(run.universe, run.address, tuple(channels[: run.slots]))
-                if not self._claim(piece, name):
-                    self.notes.append(f'"{name}" shares slots with another dimmer or current, whose fixture has them.')
+        controls = [(f"{each.name} dimmer", each.segment.dimmer, DIMMER) for each in panels_of([plan])]
+        for name, run, channels in [*controls, (f"{plan.name} current", plan.current_from, CURRENTS)]:
+            if run and not self._claim(control_piece(run, channels), name):
+                self.notes.append(f'"{name}" shares slots with another dimmer or current, whose fixture has them.')
 
     def _add_picture(self, picture: Picture) -> dict[int, Head]:
         """Returns its heads, by cell."""
         name, segment = picture.name, picture.plan
         colours = segment.layout.replace("m", "w")
-        uses = (Use.COLOUR, Use.FINE)[: segment.slots_per_colour]
-        channels = tuple(Channel(use, colour) for colour in colours for use in uses)
+        channels = pixel_channels(colours, segment.slots_per_colour)
         # An RGB Matrix drives a head only if it has all of these.
         needed = {Channel(Use.COLOUR, colour) for colour in ("w" if colours == "w" else "rgb")}
         width, height = segment.width, segment.height
@@ -116,18 +113,20 @@ class Plot:
             places = {y * width + x: head for y, row in enumerate(rows.values()) for x, head in enumerate(row)}
             self.groups.append(Group("All strips", colours, width, len(rows), places))
 
-    def _claim(self, piece: _Piece, name: str, neighbour: Head | None = None) -> Head | None:
+    def _claim(self, piece: Piece, name: str, neighbour: Head | None = None) -> Head | None:
         """The head for these slots. None if some have another use; the rest still get a fixture."""
         if piece in self._heads:
             return self._heads[piece]
-        universe, address, channels = piece
-        taken = self._taken[universe]
-        if any(taken[address : address + len(channels)]):
+        free = self._claims.take(piece)
+        if free == [piece]:
+            return self._add_head(piece, name, neighbour)
+        for universe, address, channels in free:
             for slot, channel in enumerate(channels, address):
-                if not taken[slot]:
-                    self._claim(_Piece(universe, slot, (channel,)), name)
-            return None
-        taken[address : address + len(channels)] = b"\1" * len(channels)
+                self._add_head(Piece(universe, slot, (channel,)), name)
+        return None
+
+    def _add_head(self, piece: Piece, name: str, neighbour: Head | None = None) -> Head:
+        universe, address, channels = piece
         if neighbour and _follows(piece, fixture := self.fixtures[neighbour.fixture]):
             head = Head(neighbour.fixture, fixture.definition.heads)
             fixture.definition = Definition(channels, head.number + 1)
@@ -140,13 +139,14 @@ class Plot:
     def _note_gaps(self, name: str, split: list[int], overlapped: list[int]) -> None:
         if split:
             self.notes.append(
-                f'"{name}" has pixels split between two universes ({_numbers(split)}). Each half is a fixture that '
-                'scenes can set, but RGB Matrix effects cannot light a split pixel in full. Use packing = "pixels".'
+                f'"{name}" has pixels split between two universes ({pixel_numbers(split)}). Each half is a fixture '
+                "that scenes can set, but RGB Matrix effects cannot light a split pixel in full. "
+                'Use packing = "pixels".'
             )
         if overlapped:
             self.notes.append(
-                f'"{name}" has pixels on slots that something else uses differently ({_numbers(overlapped)}). QLC+ '
-                "gives a slot one use, so its effects leave these out. Move the segment, or give both one layout."
+                f'"{name}" has pixels on slots that something else uses differently ({pixel_numbers(overlapped)}). '
+                "QLC+ gives a slot one use, so its effects leave these out. Move the segment, or give both one layout."
             )
 
     def _add_group(self, group: Group) -> None:
@@ -158,42 +158,12 @@ class Plot:
             self.groups.append(group)
 
 
-def _ungridded(rig: Rig) -> Iterator[str]:
-    segments = (segment for output in rig.patch.output for segment in output.segment)
-    for keys, panel in zip(segments, panels_of(rig.outputs.values()), strict=True):
-        if keys.row_length and keys.row_length % keys.group:
-            yield (
-                f'"{panel.name}" is laid out as one line, because its groups of {keys.group} chips run from row to '
-                "row. For a grid, use a group that divides row_length."
-            )
-
-
-def _patched_pixels(picture: Picture, channels: tuple[Channel, ...]) -> Iterator[tuple[int, list[_Piece]]]:
+def _patched_pixels(picture: Picture, channels: tuple[Channel, ...]) -> Iterator[tuple[int, list[Piece]]]:
     """The cells that get a head: all of them, or only those shown where these are fewer than half."""
     shown, every = picture.shown.stretches(), range(picture.plan.console_pixels)
     for cells in shown if 2 * sum(map(len, shown)) < len(every) else [every]:
-        yield from enumerate(_pixels(picture.plan.runs_of(cells), channels), cells.start)
+        yield from enumerate(pixel_pieces(picture.plan.runs_of(cells), channels), cells.start)
 
 
-def _pixels(runs: Iterable[SlotRun], channels: tuple[Channel, ...]) -> Iterator[list[_Piece]]:
-    """Each console pixel: one piece, or more where it crosses into another universe."""
-    pieces, left = [], channels
-    for run in runs:
-        address = run.address
-        while address <= run.last:
-            room = run.last + 1 - address
-            pieces.append(_Piece(run.universe, address, left[:room]))
-            address, left = address + len(left), left[room:]
-            if not left:
-                yield pieces
-                pieces, left = [], channels
-
-
-def _follows(piece: _Piece, fixture: Fixture) -> bool:
+def _follows(piece: Piece, fixture: Fixture) -> bool:
     return piece == (fixture.universe, fixture.address + fixture.definition.slots, fixture.definition.head)
-
-
-def _numbers(indexes: list[int]) -> str:
-    named = ", ".join(str(index + 1) for index in islice(indexes, _MOST_PIXELS_NAMED))
-    more = len(indexes) - _MOST_PIXELS_NAMED
-    return f"pixel {named}" + (f" and {more} more" if more > 0 else "")

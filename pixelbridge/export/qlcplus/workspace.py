@@ -2,10 +2,12 @@
 
 from xml.etree.ElementTree import Element
 
-from pixelbridge.export.qlcplus.definition import FULL, MANUFACTURER, MODE
-from pixelbridge.export.qlcplus.document import add, add_fields, as_text, fragment_text, new_document
+from pixelbridge.export.markup import add, add_fields, fragment_text
+from pixelbridge.export.qlcplus.definition import FULL
+from pixelbridge.export.qlcplus.document import as_text, new_document
 from pixelbridge.export.qlcplus.fixtures import Group, Plot
 from pixelbridge.export.qlcplus.routing import Routing
+from pixelbridge.export.slots import MANUFACTURER, MODE
 
 _STEP_MS = 100
 _OPAQUE_WHITE = 0xFFFFFFFF
