@@ -15,7 +15,7 @@ import typer
 from pixelbridge._limits import MAX_SACN_UNIVERSE
 from pixelbridge.cli import options
 from pixelbridge.errors import UserError, suggest
-from pixelbridge.patch.patterns import PATTERNS, Pattern
+from pixelbridge.patch.patterns import PATTERNS, Cells, Pattern
 
 if TYPE_CHECKING:
     from pixelbridge.patch.painting import Universes
@@ -105,11 +105,11 @@ def _draw_strip(universe: int, pixels: int, pattern: Pattern) -> Callable[[float
     from pixelbridge.patch.addressing import lay_out
     from pixelbridge.patch.painting import put_slots
 
-    runs = lay_out(Segment.model_validate({"universe": universe}), 3, pixels, None)
+    runs = lay_out(Segment.model_validate({"universe": universe}), 3, pixels, pixels, None)
 
     def draw(seconds: float) -> Universes:
         universes: Universes = {}
-        colours = pattern(range(pixels), seconds)
+        colours = pattern(Cells(range(pixels), pixels, 1), seconds)
         put_slots(universes, runs, (level for colour in colours for level in colour[:3]))
         return universes
 

@@ -14,12 +14,12 @@ from pixelbridge.config.problems import PatchError, Problem, at_keys, key_on
 from pixelbridge.config.schema import FORMAT_VERSION, Patch
 from pixelbridge.errors import KeyPath, suggest
 
-_HEADINGS = {"output": "[[output]]", "segment": "[[output.segment]]", "supply": "[[supply]]"}
+_HEADINGS = {"output": "[[output]]", "segment": "[[output.segment]]", "supply": "[[supply]]", "canvas": "[[canvas]]"}
 _LIMITS = {
     "greater_than": "Write a number above {gt:g}.",
     "greater_than_equal": "That is too small: the least is {ge:g}.",
     "less_than": "That is too large: it must be under {lt:g}.",
-    "less_than_equal": "That is too large: the limit is {le:g}.",
+    "less_than_equal": "That is too large: the limit is {le:.12g}.",
     "too_short": "Give at least {min_length}.",
     "too_long": "That is too many: the limit is {max_length}.",
 }
