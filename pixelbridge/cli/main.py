@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from pixelbridge import __version__
-from pixelbridge.cli import check, chips, demo, doctor, export, init, replay, run, schema, send, service
+from pixelbridge.cli import check, chips, demo, doctor, export, import_rig, init, replay, run, schema, send, service
 from pixelbridge.errors import UserError, printable
 
 app = typer.Typer(
@@ -29,6 +29,7 @@ for command in (
     schema.schema,
 ):
     app.command()(command)
+app.command("import")(import_rig.import_rig)
 app.add_typer(service.app, name="service")
 app.add_typer(export.app, name="export")
 

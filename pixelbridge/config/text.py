@@ -60,7 +60,7 @@ def encode(text: str, sources: Iterable[bytes]) -> bytes:
     for source in sources:
         for line in () if _wide_encoding(source) else source.splitlines():
             for piece in () if _is_utf_8(line) else re.findall(_PIECE.encode(), line):
-                originals[_from_legacy(piece).translate(_UNSEEN).strip(" ")].append(piece.strip(b" "))
+                originals[decode_legacy(piece).translate(_UNSEEN).strip(" ")].append(piece.strip(b" "))
 
     def restored(piece: str) -> bytes:
         core = piece.strip(" ")
@@ -71,7 +71,7 @@ def encode(text: str, sources: Iterable[bytes]) -> bytes:
 
     def line_of(line: str) -> bytes:
         data = b"".join(map(restored, re.split(f"({_PIECE})", line)))
-        reads_as = data.decode() if _is_utf_8(data) else _from_legacy(data)
+        reads_as = data.decode() if _is_utf_8(data) else decode_legacy(data)
         return data if reads_as.translate(_UNSEEN) == line else line.encode()
 
     return b"\n".join(map(line_of, text.split("\n"))) if originals else text.encode()
@@ -91,14 +91,14 @@ def _decode_line(line: bytes, place: str) -> str:
         return line.decode()
     if re.match(rb"\s*name\s*=", line) and not line.partition(b"#")[0].isascii():
         _log.warning("%s is not UTF-8, so it is read as Western European. If a name looks wrong, save as UTF-8.", place)
-    return _from_legacy(line)
+    return decode_legacy(line)
 
 
 def _is_utf_8(data: bytes) -> bool:
     return data.decode(errors="ignore").encode() == data
 
 
-def _from_legacy(data: bytes) -> str:
+def decode_legacy(data: bytes) -> str:
     # A file does not say which legacy code page it is in. Only comments and names can hold other
     # than ASCII, so a wrong guess changes no light.
     # In Shift JIS and Big5 a letter can end in the byte of a backslash.
