@@ -10,7 +10,11 @@ from pixelbridge.bridge.service import Service
 from pixelbridge.config.schema import Patch
 from pixelbridge.encoders.chips import CHIPS
 from pixelbridge.outputs import drivers
+<<<<<<< ours
 from pixelbridge.patch import looks, sheet
+=======
+from pixelbridge.rig import sheet
+>>>>>>> theirs
 from pixelbridge.rig.compile import Rig
 from pixelbridge.web import live_stream
 from pixelbridge.web.access import Access
@@ -83,8 +87,8 @@ class Reading:
         return await self._worker.run(work)
 
     async def sheet(self, request: web.Request) -> web.Response:
-        plans = list(self._service.bridge.rig.outputs.values())
-        text = await self._worker.run(lambda: sheet.as_csv(sheet.rows(plans)))
+        rig = self._service.bridge.rig
+        text = await self._worker.run(lambda: sheet.as_csv(rig))
         return download("address-sheet.csv", "text/csv; charset=utf-8", text.encode())
 
     async def qlcplus(self, request: web.Request) -> web.Response:

@@ -17,7 +17,15 @@ finally:
 """
 
 
-@pytest.mark.parametrize("command", ["check patch.toml", "doctor patch.toml", "export qlcplus patch.toml --out show"])
+@pytest.mark.parametrize(
+    "command",
+    [
+        "check patch.toml",
+        "doctor patch.toml",
+        "export qlcplus patch.toml --out show",
+        "export mvr patch.toml --out show",
+    ],
+)
 def test_a_command_that_reads_a_patch_imports_no_runtime(tmp_path, command):
     (tmp_path / "patch.toml").write_text(patch_text(output()))
     arguments = [sys.executable, "-c", RUN_AND_LIST, *command.split()]

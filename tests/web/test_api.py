@@ -72,7 +72,7 @@ def test_every_route_and_metric_is_documented():
 
 def test_downloads(host):
     site = host(web_patch(output(pixels=200)))
-    assert site.get("/api/sheet.csv").splitlines()[1] == b"strip,1,pixels,rgb,200,1,1,2,90"
+    assert site.get("/api/sheet.csv").splitlines()[1].startswith(b"strip,1,pixels,rgb,200,1,1,2,90,1,600")
     with zipfile.ZipFile(io.BytesIO(site.get("/api/qlcplus.zip?address=192.0.2.7"))) as archive:
         assert {Path(name).suffix for name in archive.namelist()} >= {".qxf", ".qxw"}
         assert b"192.0.2.7" in archive.read(next(name for name in archive.namelist() if name.endswith(".qxw")))
