@@ -49,6 +49,11 @@ cdef class Reader:
         if not self.active:
             self.idle_until(now_ns)
 
+    def flush(self, int64_t now_ns):
+        """Hands over the bits that still wait for their latch."""
+        if self.bits:
+            self.latch(now_ns)
+
     cdef inline int idle_until(self, int64_t now_ns) except -1:
         if not self.powered:
             self.powered = True
@@ -76,13 +81,18 @@ cdef class Reader:
 
 
 cdef class PulseReader(Reader):
-    """A one-wire chip: a bit is a pulse, whose width gives its value, and then a rest."""
+    """A one-wire chip: a bit is a pulse, whose width gives its value, and then a rest.
+
+    A width is a fault only if it lies more than `slack_ns` outside its window.
+    """
 
     cdef Window pulses[2]
     cdef Window rests[2]
     cdef bint has_rest[2]
     cdef Window period
     cdef int64_t reset_ns
+    cdef int64_t slack_ns
+    cdef int64_t one_above_ns
     cdef int64_t margin_ns
     cdef int64_t pulse_start_ns
     cdef bint bit
@@ -93,16 +103,18 @@ cdef class PulseReader(Reader):
     cdef int64_t fed_shift_ns
     cdef int64_t fed_bits
 
-    def __init__(self, listener, frame_bytes, timing, period):
-        super().__init__(listener, frame_bytes, 1000 * (timing.latch_us or timing.reset_us))
+    def __init__(self, listener, frame_bytes, timing, period, slack_ns, one_above_ns):
+        super().__init__(listener, frame_bytes, 1000 * (timing.latch_us or timing.reset_us) - slack_ns)
+        self.slack_ns = slack_ns
+        self.one_above_ns = one_above_ns
         self.pulses[0] = window_of(timing.zero)
         self.pulses[1] = window_of(timing.one)
         for bit, rest in enumerate((timing.zero_rest, timing.one_rest)):
             if rest is not None:
                 self.has_rest[bit] = True
                 self.rests[bit] = window_of(rest)
-        self.period = window_of(period)
-        self.reset_ns = 1000 * timing.reset_us
+        self.period = window_of((period.min_ns - slack_ns, period.max_ns + slack_ns))
+        self.reset_ns = 1000 * timing.reset_us - slack_ns
         self.margin_ns = INT64_MAX
 
     @property
@@ -171,8 +183,7 @@ cdef class PulseReader(Reader):
 
     cdef inline int end_pulse(self, int64_t time_ns) except -1:
         cdef int64_t width_ns = time_ns - self.pulse_start_ns
-        # The sheets leave a width between the windows undefined; the nearer one is the best guess.
-        self.bit = 2 * width_ns > self.pulses[0].max_ns + self.pulses[1].min_ns
+        self.bit = width_ns > self.one_above_ns
         self.keep(self.bit)
         self.idle_since_ns = time_ns
         self.active = False
@@ -184,7 +195,7 @@ cdef class PulseReader(Reader):
     cdef inline bint within(self, Window window, int64_t width_ns) noexcept:
         cdef int64_t margin_ns = min(width_ns - window.min_ns, window.max_ns - width_ns)
         self.margin_ns = min(self.margin_ns, margin_ns)
-        return margin_ns >= 0
+        return margin_ns >= -self.slack_ns
 
     cdef int fault(self, str kind, int64_t time_ns, int64_t width_ns) except -1:
         self.faults += 1

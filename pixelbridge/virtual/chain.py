@@ -5,7 +5,7 @@ from __future__ import annotations
 from array import array
 from collections.abc import Callable, Iterable
 
-from pixelbridge.encoders.profile import Chip, Framing
+from pixelbridge.encoders.profile import Chip, Framing, Timing
 from pixelbridge.virtual._readers import ClockedReader, PulseReader, StartFrameReader
 from pixelbridge.virtual.registers import Registers
 from pixelbridge.virtual.violations import Violations, period_window
@@ -13,13 +13,27 @@ from pixelbridge.virtual.violations import Violations, period_window
 OWN_SHOW_AFTER_NS = 500_000_000  # Tos in the TM1814 sheet
 
 
+def midway_ns(timing: Timing) -> int:
+    """The longest pulse read as a 0. The sheets leave a width between the windows undefined, so the nearer wins."""
+    return (timing.zero.max_ns + timing.one.min_ns) // 2
+
+
 class Chain:
     """It powers up, dark, at the first time given to `feed` or `advance`.
 
     `on_latch(chain, time_ns)` is called whenever chips have taken new colours or currents.
+    For sampled edges, `slack_ns` is how far a width may be misread, and `one_above_ns` replaces `midway_ns`.
     """
 
-    def __init__(self, chip: Chip, pixels: int, on_latch: Callable[[Chain, int], None] | None = None) -> None:
+    def __init__(
+        self,
+        chip: Chip,
+        pixels: int,
+        on_latch: Callable[[Chain, int], None] | None = None,
+        *,
+        slack_ns: int = 0,
+        one_above_ns: int | None = None,
+    ) -> None:
         self.chip = chip
         self.on_latch = on_latch
         self.own_show = False
@@ -27,12 +41,13 @@ class Chain:
         self._violations = Violations(chip)
         self._registers = Registers(chip, pixels, self._violations)
         self._long_reset_since_ns: int | None = None
-        self._reader = self._make_reader()
+        self._reader = self._make_reader(slack_ns, one_above_ns)
 
-    def _make_reader(self) -> PulseReader | ClockedReader:
+    def _make_reader(self, slack_ns: int, one_above_ns: int | None) -> PulseReader | ClockedReader:
         chip, frame_bytes = self.chip, self._registers.frame_bytes
         if chip.timing:
-            return PulseReader(self, frame_bytes, chip.timing, period_window(chip.timing))
+            one_above_ns = midway_ns(chip.timing) if one_above_ns is None else one_above_ns
+            return PulseReader(self, frame_bytes, chip.timing, period_window(chip.timing), slack_ns, one_above_ns)
         if chip.framing is Framing.APA102:
             return StartFrameReader(self, frame_bytes)
         return ClockedReader(self, frame_bytes, 1000 * chip.clock_rest_us)

@@ -31,14 +31,16 @@ class Registers:
         self._current_words: list[bytes | None] = [None] * self._chips
         self._pixels: list[tuple[int, ...]] | None = None
         self.frame_bytes = self._header_bytes + len(self._colour_words)
+        self.word_bits = 8 * self._word_bytes
+        self.chips_reached = 0  # by the longest frame
         self.frames = 0
         self.current_frames = 0
 
     def latch(self, data: bytes, bits: int, time_ns: int) -> bool:
         """Takes the first `frame_bytes` of a frame of so many bits. False if no chip took a word."""
         size = self._word_bytes
-        if spare_bits := bits % (8 * size):
-            self._violations.add(time_ns, f"partial word: the frame ends {spare_bits} bits into {8 * size}")
+        if spare_bits := bits % self.word_bits:
+            self._violations.add(time_ns, f"partial word: the frame ends {spare_bits} bits into {self.word_bits}")
         header, words = data[: self._header_bytes], data[self._header_bytes : len(data) // size * size]
         if fault := self._framing_fault(header, words):
             self._violations.add(time_ns, f"{fault}; the frame is ignored")
@@ -47,11 +49,12 @@ class Registers:
             return False
 
         self._pixels = None
+        reached = len(words) // size
+        self.chips_reached = max(self.chips_reached, reached)
         if self._chip.framing is Framing.CURRENT_COMMANDS and _COMMAND in words[::size]:
             self._take_commands(words, time_ns)
             return True
         if self._chip.framing is Framing.CURRENT_HEADER:
-            reached = len(words) // size
             self._current_words[:reached] = [header[:size]] * reached
         self._colour_words[: len(words)] = words
         self.frames += 1
@@ -108,6 +111,12 @@ class Registers:
     def currents_ma(self) -> list[tuple[float, ...] | None]:
         currents = {word: self._milliamps(word) for word in set(self._current_words)}
         return [currents[word] for word in self._current_words]
+
+    @property
+    def highest_ma(self) -> float:
+        """The highest current that any chip holds; 0 if none has one programmed."""
+        words = set(self._current_words[: self.chips_reached])
+        return max((ma for word in words for ma in self._milliamps(word) or ()), default=0)
 
     def _milliamps(self, word: bytes | None) -> tuple[float, ...] | None:
         register = self._chip.current

@@ -15,6 +15,10 @@ def period_window(timing: Timing) -> Window:
     return Window(timing.period_ns * 97 // 100, -(-timing.period_ns * 125 // 100))
 
 
+def timed(time_ns: int, text: str) -> str:
+    return f"at {time_ns / 1e6:.6f} ms: {text}"
+
+
 class Violations:
     def __init__(self, chip: Chip) -> None:
         self._timing = chip.timing
@@ -24,7 +28,7 @@ class Violations:
     def add(self, time_ns: int, text: str) -> None:
         self.count += 1
         if len(self.kept) < MOST_KEPT:
-            self.kept.append(f"at {time_ns / 1e6:.6f} ms: {text}")
+            self.kept.append(timed(time_ns, text))
 
     def add_fault(self, kind: str, time_ns: int, measured: int) -> None:
         """A fault as a reader names it. A wrong clock makes one for every bit, so few are worded."""
@@ -36,16 +40,21 @@ class Violations:
             self.add(time_ns, _timing_fault(self._timing, kind, measured))
 
 
-def _timing_fault(timing: Timing, kind: str, width_ns: int) -> str:
-    if kind in ("reset", "gap"):
-        outcome = "may latch, even in mid-frame" if kind == "reset" else "is no bit, and does not latch"
-        return f"reset too short: a gap of {width_ns / 1000:g} us {outcome}; it takes {timing.reset_us} us"
-    what, window = {
+def windows(timing: Timing) -> dict[str, tuple[str, Window | None]]:
+    """The name and the window of each kind of width; None where the sheet gives none."""
+    return {
         "zero": ("0 pulse", timing.zero),
         "one": ("1 pulse", timing.one),
         "zero_rest": ("0 rest", timing.zero_rest),
         "one_rest": ("1 rest", timing.one_rest),
         "period": ("period", period_window(timing)),
-    }[kind]
+    }
+
+
+def _timing_fault(timing: Timing, kind: str, width_ns: int) -> str:
+    if kind in ("reset", "gap"):
+        outcome = "may latch, even in mid-frame" if kind == "reset" else "is no bit, and does not latch"
+        return f"reset too short: a gap of {width_ns / 1000:g} us {outcome}; it takes {timing.reset_us} us"
+    what, window = windows(timing)[kind]
     assert window is not None
     return f"{what} of {width_ns} ns is outside {window.min_ns}-{window.max_ns} ns"
