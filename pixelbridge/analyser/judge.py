@@ -1,0 +1,62 @@
+"""From a capture file and a chip to a report."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from pixelbridge.analyser import wires
+from pixelbridge.analyser.chain import MAX_PIXELS, CutChain
+from pixelbridge.analyser.clocked import judge_clocked
+from pixelbridge.analyser.files.opening import open_capture
+from pixelbridge.analyser.one_wire import OneWireJudge
+from pixelbridge.analyser.report import Report, Verdict
+from pixelbridge.encoders.profile import Chip, Framing
+from pixelbridge.errors import UserError
+
+
+def judge(
+    path: Path, chip: Chip, wire_name: str | None = None, clock_name: str | None = None, sample_ns: float | None = None
+) -> Report:
+    if chip.timing and clock_name is not None:
+        raise UserError(f"A {chip.name} has no clock wire. Leave out --clock.")
+    try:
+        capture = open_capture(path, sample_ns)
+        if sample_ns and capture.sample_ns and sample_ns < 0.999 * capture.sample_ns:
+            raise UserError(f"{path} says that it was sampled at {1000 / capture.sample_ns:g} MHz. Leave out --rate.")
+        found = capture.survey()
+        if chip.timing:
+            wire = wires.data_wire(path, found, wire_name)
+            report = OneWireJudge(capture, wire, chip, chip.timing, sample_ns).report()
+        else:
+            report = judge_clocked(capture, *wires.data_and_clock(path, found, wire_name, clock_name), chip, sample_ns)
+    except OSError as error:
+        raise UserError(f"Cannot read {path}: {error.strerror}. Name a whole capture that you may read.") from None
+    report.doubts += ((Verdict.INCOMPLETE, text) for text in _lacks(report))
+    report.notes += _notes(report.chain)
+    if report.verdict is Verdict.TOO_COARSE and report.sampling.origin == "edges":
+        report.notes.append("The file does not say its sample rate. If it was higher than shown, give it with --rate.")
+    return report
+
+
+def _lacks(report: Report) -> Iterator[str]:
+    for wire in (report.wire, report.clock):
+        if wire and wire.has_hole:
+            yield (
+                f'"{wire.name}" has no level at {wire.end_ns / 1e6:.6f} ms (x, z or a gap in the capture), '
+                "and nothing after that is judged. Capture again, or export a stretch without a gap."
+            )
+    if not report.chain.whole_frames and not report.violation_count:
+        yield "The capture holds no whole frame. Capture for longer: a tenth of a second is enough for most strips."
+
+
+def _notes(chain: CutChain) -> Iterator[str]:
+    if chain.cut_frames:
+        frames = "one frame, which is" if chain.cut_frames == 1 else f"{chain.cut_frames} frames, which are"
+        yield f"The capture cuts {frames} left out of the colours."
+    if chain.is_overrun:
+        yield f"Only the first {MAX_PIXELS} pixels of a frame are read."
+    if chain.chip.framing is Framing.CURRENT_COMMANDS and chain.frames and not chain.current_frames:
+        yield "No current frame is in the capture. The bridge sends one at least once a second, so capture for longer."
+    if chain.highest_ma:
+        yield f"The highest current set at any time is {chain.highest_ma:g} mA."
+    if constant := sum(chain.constant):
+        yield f"The mode bit holds {constant} of the chips constantly on, whatever their colour."
