@@ -7,9 +7,17 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from benchmarks import cpu, footprint, kernels, latency, scale, skew
+from benchmarks import cpu, footprint, kernels, latency, scale, skew, verify
 
-SECTIONS = {"kernels": kernels, "scale": scale, "cpu": cpu, "latency": latency, "footprint": footprint, "skew": skew}
+SECTIONS = {
+    "kernels": kernels,
+    "scale": scale,
+    "cpu": cpu,
+    "latency": latency,
+    "footprint": footprint,
+    "skew": skew,
+    "verify": verify,
+}
 
 
 def machine():
@@ -29,7 +37,7 @@ def main():
         parser.error(f"there is no section {', '.join(unknown)}")
     print(f"{machine()}\n\n| Measure | Figures | Result | Target | |\n|---|---|---|---|---|")
     for name in options.sections or SECTIONS:
-        if name not in ("kernels", "scale") and os.geteuid():
+        if name not in ("kernels", "scale", "verify") and os.geteuid():
             print(f"| {name} | not measured: private network namespaces need root (sudo make bench) | | | |")
             continue
         with tempfile.TemporaryDirectory() as folder:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from pixelbridge.cli import options
-from pixelbridge.errors import UserError, suggest
+from pixelbridge.errors import UserError
 
 
 def init(
@@ -19,14 +19,12 @@ def init(
     """Write a starter patch."""
     from pixelbridge.config.starter import starter_text
     from pixelbridge.config.store import write_atomically
-    from pixelbridge.encoders.chips import CHIPS
     from pixelbridge.outputs import boards, drivers
     from pixelbridge.rig.compile import compile_rig
 
     if patch.exists():
         raise UserError(f"{patch} exists already. Edit it, or name another file.")
-    if (profile := CHIPS.get(chip.lower())) is None:
-        raise UserError(f'There is no chip "{chip}". {suggest(chip, CHIPS)}')
+    profile = options.chip_named(chip)
     text = starter_text(profile, drivers.usual_pin(None, profile) if gpio is None else gpio, pixels, "127.0.0.1:8080")
     compile_rig(text, str(patch), boards.choose(board))
     write_atomically(patch, text)

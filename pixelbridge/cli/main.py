@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from pixelbridge import __version__
-from pixelbridge.cli import check, chips, demo, doctor, export, init, replay, run, schema, send, service
+from pixelbridge.cli import check, chips, demo, doctor, export, init, replay, run, schema, send, service, verify
 from pixelbridge.errors import UserError, printable
 
 app = typer.Typer(
@@ -25,6 +25,7 @@ for command in (
     doctor.doctor,
     send.send,
     replay.replay,
+    verify.verify,
     chips.chips,
     schema.schema,
 ):

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pixelbridge.errors import UserError
+from pixelbridge.errors import UserError, suggest
 
 if TYPE_CHECKING:
+    from pixelbridge.encoders.profile import Chip
     from pixelbridge.rig.compile import Rig
 
 
@@ -33,6 +34,14 @@ def check_vcd_spares(vcd: Path | None, *inputs: Path) -> None:
     for path in inputs:
         if vcd and vcd.exists() and path.exists() and vcd.samefile(path):
             raise UserError(f"--vcd {vcd} would overwrite {path}. Name another file, such as wire.vcd.")
+
+
+def chip_named(name: str) -> Chip:
+    from pixelbridge.encoders.chips import CHIPS
+
+    if (chip := CHIPS.get(name.lower())) is None:
+        raise UserError(f'There is no chip "{name}". {suggest(name, CHIPS)}')
+    return chip
 
 
 def load(patch: Path, board: str | None) -> Rig:

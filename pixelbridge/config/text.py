@@ -40,7 +40,7 @@ def read_bytes(path: Path, mend: str = "Name a patch file that you may read.") -
 def decode(data: bytes, origin: str) -> str:
     if len(data) > MAX_FILE_BYTES:
         raise UserError(f"{origin} is larger than {MAX_FILE_BYTES >> 20} MB, the limit. Is it a patch file?")
-    if wide := _wide_encoding(data):
+    if wide := wide_encoding(data):
         try:
             text = data.decode(wide)
         except UnicodeDecodeError:
@@ -58,7 +58,7 @@ def encode(text: str, sources: Iterable[bytes]) -> bytes:
     """
     originals: dict[str, deque[bytes]] = defaultdict(deque)
     for source in sources:
-        for line in () if _wide_encoding(source) else source.splitlines():
+        for line in () if wide_encoding(source) else source.splitlines():
             for piece in () if _is_utf_8(line) else re.findall(_PIECE.encode(), line):
                 originals[_from_legacy(piece).translate(_UNSEEN).strip(" ")].append(piece.strip(b" "))
 
@@ -77,7 +77,7 @@ def encode(text: str, sources: Iterable[bytes]) -> bytes:
     return b"\n".join(map(line_of, text.split("\n"))) if originals else text.encode()
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
