@@ -7,17 +7,11 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from benchmarks import cpu, footprint, imports, kernels, latency, scale, skew
+from benchmarks import cpu, footprint, imports, kernels, latency, mvr, scale, skew, verify
 
-SECTIONS = {
-    "kernels": kernels,
-    "scale": scale,
-    "imports": imports,
-    "cpu": cpu,
-    "latency": latency,
-    "footprint": footprint,
-    "skew": skew,
-}
+ALONE = {"kernels": kernels, "scale": scale, "imports": imports, "mvr": mvr, "verify": verify}
+OVER_A_NETWORK = {"cpu": cpu, "latency": latency, "footprint": footprint, "skew": skew}
+SECTIONS = ALONE | OVER_A_NETWORK
 
 
 def machine():
@@ -37,7 +31,7 @@ def main():
         parser.error(f"there is no section {', '.join(unknown)}")
     print(f"{machine()}\n\n| Measure | Figures | Result | Target | |\n|---|---|---|---|---|")
     for name in options.sections or SECTIONS:
-        if name not in ("kernels", "scale", "imports") and os.geteuid():
+        if name in OVER_A_NETWORK and os.geteuid():
             print(f"| {name} | not measured: private network namespaces need root (sudo make bench) | | | |")
             continue
         with tempfile.TemporaryDirectory() as folder:

@@ -19,7 +19,6 @@ from pixelbridge.bridge.ports.built_rig import BuiltRig
 from pixelbridge.outputs.drivers import DRIVERS
 from pixelbridge.outputs.plan import PortPlan
 from pixelbridge.patch.plan import OnLoss, OutputPlan
-from pixelbridge.patch.power import microamps
 from pixelbridge.rig.compile import Rig
 
 Watcher = Callable[[PortPlan, int, bytes], None]
@@ -109,13 +108,12 @@ class FramePath:
         return next(self._current_tables)
 
     def _set_limits(self, built: BuiltRig) -> None:
-        supplies_ua = {supply.name: microamps(supply.max_current_a) for supply in built.rig.patch.supply}
         limits: dict[int, tuple[int | None, int | None, list[int]]] = {}
         newcomers = {}
         for gpio, output in built.outputs.items():
             if supply := output.power.supply:
                 pins = [pin for pin, other in built.outputs.items() if other.power.supply == supply]
-                limits[gpio] = output.power.limit_ua, supplies_ua[supply], pins
+                limits[gpio] = output.power.limit_ua, built.rig.supply_limits_ua[supply], pins
             else:
                 limits[gpio] = output.power.limit_ua, None, [gpio]
             before = self.built.outputs.get(gpio)

@@ -32,21 +32,21 @@ def compile_outputs(patch: Patch) -> tuple[OutputPlan, ...]:
     return tuple(plans)
 
 
-def supply_budgets_ua(patch: Patch, plans: tuple[OutputPlan, ...]) -> dict[str, int]:
-    """What each supply has left for dimmable pixels."""
-    budgets: dict[str, int] = {}
+def supply_limits_ua(patch: Patch, plans: tuple[OutputPlan, ...]) -> dict[str, int]:
+    """Each supply's limit, once it is known to carry its idle and constant-mode chips."""
+    limits: dict[str, int] = {}
     for index, supply in enumerate(patch.supply):
         with under("supply", index):
-            if supply.name.casefold() in map(str.casefold, budgets):
+            if supply.name.casefold() in map(str.casefold, limits):
                 raise KeyFault(("name",), f'Another supply is called "{supply.name}". Give each its own name.')
             fixed_ua = sum(plan.power.fixed_ua for plan in plans if plan.power.supply == supply.name)
             power.check_room(power.microamps(supply.max_current_a), fixed_ua)
-            budgets[supply.name] = power.microamps(supply.max_current_a) - fixed_ua
+            limits[supply.name] = power.microamps(supply.max_current_a)
     for index, plan in enumerate(plans):
-        if (name := plan.power.supply) is not None and name not in budgets:
-            mend = suggest(name, budgets) if budgets else "Add one, with name and max_current_a."
+        if (name := plan.power.supply) is not None and name not in limits:
+            mend = suggest(name, limits) if limits else "Add one, with name and max_current_a."
             raise KeyFault(("output", index, "supply"), f'No [[supply]] is called "{name}". {mend}')
-    return budgets
+    return limits
 
 
 def _check_size(patch: Patch) -> None:

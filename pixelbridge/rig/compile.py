@@ -14,7 +14,7 @@ from pixelbridge.outputs import drivers
 from pixelbridge.outputs.boards import Board
 from pixelbridge.outputs.plan import PortPlan, Strip, StripFault
 from pixelbridge.patch.channels import ChannelRun, ChannelTable
-from pixelbridge.patch.compile import compile_outputs, supply_budgets_ua
+from pixelbridge.patch.compile import compile_outputs, supply_limits_ua
 from pixelbridge.patch.coverage import Coverage
 from pixelbridge.patch.pictures import Picture, pictures_of
 from pixelbridge.patch.placing import home_of
@@ -31,7 +31,7 @@ class Rig:
     board: Board
     outputs: dict[str, OutputPlan]  # in the file's order
     ports: tuple[PortPlan, ...]
-    supply_budgets_ua: dict[str, int]
+    supply_limits_ua: dict[str, int]
 
     @cached_property
     def universes(self) -> list[int]:
@@ -77,7 +77,7 @@ def compile_rig(text: str, origin: str, board: Board) -> Rig:
             board=board,
             outputs={plan.name: plan for plan in plans},
             ports=drivers.plan_ports(list(map(_wish, patch.output, plans)), board),
-            supply_budgets_ua=supply_budgets_ua(patch, plans),
+            supply_limits_ua=supply_limits_ua(patch, plans),
         )
         _check_universes(rig)
         _ = rig.channels  # refuses a slot with two channels

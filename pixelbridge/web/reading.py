@@ -10,11 +10,8 @@ from pixelbridge.bridge.service import Service
 from pixelbridge.config.schema import Patch
 from pixelbridge.encoders.chips import CHIPS
 from pixelbridge.outputs import drivers
-<<<<<<< ours
-from pixelbridge.patch import looks, sheet
-=======
+from pixelbridge.patch import looks
 from pixelbridge.rig import sheet
->>>>>>> theirs
 from pixelbridge.rig.compile import Rig
 from pixelbridge.web import live_stream
 from pixelbridge.web.access import Access
