@@ -48,7 +48,7 @@ def _print_report(report: dict[str, Any], artnet_offset: int) -> None:
         ([*{**row, "pixels": row["pixels"] or ""}.values()] for row in report["address_sheet"]),
     )
     if report["config_txt"]:
-        print("\nLines for /boot/firmware/config.txt", *report["config_txt"], sep="\n")
+        print("\nLines for the end of /boot/firmware/config.txt", *report["config_txt"], sep="\n")
     if report["cmdline_txt"]:
         print("\nAdd to the one line of /boot/firmware/cmdline.txt", " ".join(report["cmdline_txt"]), sep="\n")
     if report["warnings"]:

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from pixelbridge.cli import options
+from pixelbridge.errors import UserError
 
 RootOption = Annotated[
     Path, typer.Option(metavar="FOLDER", help="Take this folder as /, such as a mounted card.", readable=False)
@@ -14,10 +15,16 @@ RootOption = Annotated[
 
 
 def doctor(
-    patch: options.PatchArgument,
+    patch: Annotated[
+        Path | None,
+        typer.Argument(metavar="PATCH", help="The patch file. With --report, default: the service's.", readable=False),
+    ] = None,
     board: options.BoardOption = None,
     as_json: options.JsonOption = False,
     root: RootOption = Path("/"),
+    for_report: Annotated[
+        bool, typer.Option("--report", help="Print what a bug report needs, with no personal detail.")
+    ] = False,
 ) -> None:
     """Check that this Pi is set up for a patch, and show how to mend it. Exits 1 if something needs mending."""
     from pixelbridge.rig.compile import load_rig
@@ -25,6 +32,15 @@ def doctor(
     from pixelbridge.system.machine import Machine
 
     machine = Machine(root, board)
+    if for_report:
+        from pixelbridge.system import bug_report
+
+        sections = bug_report.gather(patch, machine)
+        text = "\n\n".join("\n".join([f"== {heading} ==", *lines]) for heading, lines in sections.items())
+        print(json.dumps(sections, indent=2) if as_json else text)
+        return
+    if patch is None:
+        raise UserError("Name the patch to check, such as /var/lib/pixelbridge/patch.toml.")
     report = examine(load_rig(patch, machine.board), patch, machine)
     print(json.dumps(report.as_json(), indent=2) if as_json else report.as_text())
     if report.faults:

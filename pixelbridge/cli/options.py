@@ -23,7 +23,7 @@ def finite(value: float | None) -> float | None:
 PatchArgument = Annotated[Path, typer.Argument(metavar="PATCH", help="The patch file.", readable=False)]
 BoardOption = Annotated[
     str | None,
-    typer.Option(metavar="B", help="pi3 (also Pi 0-2 and Zero 2), pi4 or pi5. Default: this board, else pi4."),
+    typer.Option(metavar="B", help="pi0 to pi5, or a name such as zero2w or cm4. Default: this board, else pi4."),
 ]
 VcdOption = Annotated[Path | None, typer.Option(metavar="FILE", help="Record the waveforms in a VCD file.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]

@@ -12,8 +12,8 @@ _OPEN = 5000  # stands for the upper bound of a rest where the sheet gives none
 
 _TITAN_LATE = Timing(W(310, 410), W(650, 1000), 1250, 200, period_is_floor=True)
 _WS2811 = Timing(W(220, 380), W(580, 1000), 1250, 280, W(580, 1000), W(580, 1000), period_is_floor=True)
-# What its older and newer sheets both allow.
-_SK6812 = Timing(W(200, 400), W(620, 750), 1200, 80, W(750, 1050), W(450, 750), period_is_floor=True)
+# What its older and newer sheets both allow. That is narrower than either, so a long strip may go near the edge.
+_SK6812 = Timing(W(200, 400), W(620, 750), 1200, 80, W(750, 1050), W(450, 750), period_is_floor=True, thin_margin_ns=5)
 _UCS8903 = Timing(W(360, 440), W(720, 880), 1200, 1000, W(800, _OPEN), W(400, _OPEN), period_is_floor=True)
 _SUMMARY = "second-hand summaries and library values"
 

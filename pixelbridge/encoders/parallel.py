@@ -7,13 +7,13 @@ phase costs CPU and DMA bandwidth.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from pixelbridge.encoders._encoder import Encoder
 from pixelbridge.encoders._parallel import FramebufferEncoder, StreamEncoder
 from pixelbridge.encoders.profile import Timing
-from pixelbridge.encoders.pulses import Pulses, is_sluggish, periods, widths
+from pixelbridge.encoders.pulses import Pulses, is_sluggish, least_margin_ns, periods, widths
 
 _FAIR_MARGIN_NS = 30
 
@@ -24,6 +24,7 @@ class Clock:
     min_rest_ticks: int = 1  # every pin rests this long at the end of a cycle
     stretch_ticks: int = 0  # now and then that rest lasts this much longer
     line_ticks: int = 0  # where each tick is a word in memory: the ticks in a cache line
+    grid_ns: float = 0  # where the ticks are picked from a faster clock's: its period
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,16 @@ def solve(timings: Sequence[Timing], clock: Clock) -> dict[Timing, Pulses] | Non
     return min(fits, key=_cost, default=None)
 
 
+def remeasured(timing: Timing, pulses: Pulses, clock: Clock) -> Pulses:
+    """Pulses that were solved for a clock with no grid, with the margin that they have on this one."""
+    shapes = (timing.zero, timing.zero_rest, pulses.zero_ticks), (timing.one, timing.one_rest, pulses.one_ticks)
+    margins = (
+        least_margin_ns(pulse, rest, clock.tick_ns, ticks, pulses.period_ticks, clock.stretch_ticks, clock.grid_ns)
+        for pulse, rest, ticks in shapes
+    )
+    return replace(pulses, margin_ns=min(margins))
+
+
 def _cost(fit: Mapping[Timing, Pulses]) -> tuple[float, ...]:
     base = min(pulses.period_ticks for pulses in fit.values())
     ends = {ticks % base for pulses in fit.values() for ticks in (0, pulses.zero_ticks, pulses.one_ticks)}
@@ -80,7 +91,7 @@ def _fit(timings: Sequence[Timing], clock: Clock, base: int) -> dict[Timing, Pul
         if period not in allowed:
             return None
         for pulse, rest in ((timing.zero, timing.zero_rest), (timing.one, timing.one_rest)):
-            margins = widths(pulse, rest, clock.tick_ns, period, clock.stretch_ticks)
+            margins = widths(pulse, rest, clock.tick_ns, period, clock.stretch_ticks, clock.grid_ns)
             choices.append({ticks: m for ticks, m in margins.items() if period - ticks >= clock.min_rest_ticks})
     if not all(choices):
         return None
@@ -98,7 +109,7 @@ def _share_ends(choices: Sequence[Mapping[int, float]], base: int, clock: Clock)
         margin_ns = min(margin_ns for _, margin_ns in served[end].values())
         # Data that fills whole cache lines takes a third of the memory traffic of data that straddles them.
         is_aligned = bool(clock.line_ticks) and end % clock.line_ticks == base % clock.line_ticks == 0
-        return len(served[end]), is_aligned and margin_ns >= _FAIR_MARGIN_NS, margin_ns
+        return len(served[end]), is_aligned and margin_ns >= _FAIR_MARGIN_NS - clock.grid_ns / 2, margin_ns
 
     chosen: dict[int, tuple[int, float]] = {}
     while len(chosen) < len(choices):

@@ -31,6 +31,7 @@ class Timing:
     period_is_floor: bool = False  # the sheet gives the period as a minimum, not as a nominal value
     latch_us: int | None = None  # a gap this long may already latch, where that is less than reset_us
     max_idle_ms: int | None = None  # the sheet's longest reset
+    thin_margin_ns: int | None = None  # the least margin for a strip that is too long for the usual one
 
 
 class Framing(IntEnum):

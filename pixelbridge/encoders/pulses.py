@@ -1,5 +1,6 @@
 """The rule that both timing solvers keep: which pulse widths and periods suit a chip."""
 
+import math
 from dataclasses import dataclass
 
 from pixelbridge.encoders.profile import Timing, Window
@@ -39,20 +40,62 @@ def periods(timing: Timing, tick_ns: float, stretch_ticks: int = 0) -> list[int]
     return [ticks for ticks in range(2, longest + 1) if ticks * tick_ns >= shortest_ns - 1e-6]
 
 
+def least_margin_ns(
+    pulse: Window,
+    rest: Window | None,
+    tick_ns: float,
+    ticks: int,
+    period_ticks: int,
+    stretch_ticks: int = 0,
+    grid_ns: float = 0,
+) -> float:
+    """How far a pulse of so many ticks, and the rest after it, stay inside their windows.
+
+    Where edges fall on a grid, a width comes out as either of the two multiples of `grid_ns` around it.
+    """
+    spans = [(pulse, ticks)]
+    if rest:
+        spans += [(rest, period_ticks - ticks), (rest, period_ticks - ticks + stretch_ticks)]
+    if not grid_ns:
+        return min(window.margin_ns(span * tick_ns) for window, span in spans)
+    return min(
+        window.margin_ns(whole(round(span * tick_ns / grid_ns, 6)) * grid_ns)
+        for window, span in spans
+        for whole in (math.floor, math.ceil)
+    )
+
+
 def widths(
-    pulse: Window, rest: Window | None, tick_ns: float, period_ticks: int, stretch_ticks: int = 0
+    pulse: Window,
+    rest: Window | None,
+    tick_ns: float,
+    period_ticks: int,
+    stretch_ticks: int = 0,
+    grid_ns: float = 0,
+    least_ns: int = MIN_MARGIN_NS,
 ) -> dict[int, float]:
     """Each pulse width in ticks that keeps the least margin, with the margin that it has."""
     margins = {}
-    for ticks in range(max(1, int(pulse.min_ns / tick_ns)), period_ticks):
-        margin_ns = pulse.margin_ns(ticks * tick_ns)
-        if rest:
-            rests = (period_ticks - ticks, period_ticks - ticks + stretch_ticks)
-            margin_ns = min(margin_ns, *(rest.margin_ns(each * tick_ns) for each in rests))
+    for ticks in range(max(1, int(pulse.min_ns / tick_ns)), min(period_ticks, int(pulse.max_ns / tick_ns) + 1)):
+        margin_ns = least_margin_ns(pulse, rest, tick_ns, ticks, period_ticks, stretch_ticks, grid_ns)
         # Half a nanosecond in hand, so that the margin survives rounding to whole nanoseconds.
-        if margin_ns >= MIN_MARGIN_NS + 0.5 or margin_ns == MIN_MARGIN_NS:
+        if margin_ns >= least_ns + 0.5 or margin_ns == least_ns:
             margins[ticks] = margin_ns
     return margins
+
+
+def tolerance(timing: Timing, pulses: Pulses) -> tuple[float, float]:
+    """The least and the most that a wrong clock may multiply every time by before one leaves its window."""
+    spans = [
+        (timing.zero, pulses.zero_ns),
+        (timing.one, pulses.one_ns),
+        (timing.zero_rest, pulses.period_ns - pulses.zero_ns),
+        (timing.one_rest, pulses.period_ns - pulses.one_ns),
+    ]
+    return (
+        max(window.min_ns / span_ns for window, span_ns in spans if window),
+        min(window.max_ns / span_ns for window, span_ns in spans if window),
+    )
 
 
 def is_sluggish(timing: Timing, period_ns: float) -> bool:

@@ -8,7 +8,7 @@ from typing import Literal
 from pixelbridge.encoders._encoder import Encoder
 from pixelbridge.encoders._serial import SerialEncoder
 from pixelbridge.encoders.profile import Timing
-from pixelbridge.encoders.pulses import Pulses, is_sluggish, periods, widths
+from pixelbridge.encoders.pulses import MIN_MARGIN_NS, Pulses, is_sluggish, periods, widths
 
 MAX_SYMBOLS = 16
 # More symbols a bit cost buffer and CPU, so they serve only where nothing else fits.
@@ -17,18 +17,19 @@ USUAL_SYMBOLS = 8
 AMPLE_MARGIN_NS = 75
 
 
-def fits(timings: Sequence[Timing], symbols_ns: Iterable[float]) -> Iterator[tuple[Pulses, ...]]:
-    """Every way to drive all these chips from one of the symbol clocks."""
+def fits(timings: Sequence[Timing], symbols_ns: Iterable[float], thin: bool = False) -> Iterator[tuple[Pulses, ...]]:
+    """Every way to drive all these chips from one of the symbol clocks; with `thin`, down to their thin margins."""
     for symbol_ns in symbols_ns:
-        yield from product(*(list(_fits_at(timing, symbol_ns)) for timing in timings))
+        yield from product(*(list(_fits_at(timing, symbol_ns, thin)) for timing in timings))
 
 
-def _fits_at(timing: Timing, symbol_ns: float) -> Iterator[Pulses]:
+def _fits_at(timing: Timing, symbol_ns: float, thin: bool) -> Iterator[Pulses]:
+    least_ns = timing.thin_margin_ns if thin and timing.thin_margin_ns else MIN_MARGIN_NS
     for symbols in periods(timing, symbol_ns):
         if symbols > MAX_SYMBOLS:
             return
-        zeros = widths(timing.zero, timing.zero_rest, symbol_ns, symbols)
-        ones = widths(timing.one, timing.one_rest, symbol_ns, symbols)
+        zeros = widths(timing.zero, timing.zero_rest, symbol_ns, symbols, least_ns=least_ns)
+        ones = widths(timing.one, timing.one_rest, symbol_ns, symbols, least_ns=least_ns)
         if zeros and ones:
             zero, one = max(zeros, key=zeros.__getitem__), max(ones, key=ones.__getitem__)
             yield Pulses(symbol_ns, zero, one, symbols, min(zeros[zero], ones[one]))

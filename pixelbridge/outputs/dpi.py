@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 from pixelbridge.encoders import parallel
 from pixelbridge.outputs import fitting
 from pixelbridge.outputs.boards import Board
-from pixelbridge.outputs.drm import CONSOLE_OFF_OPTION, DrmSpec
-from pixelbridge.outputs.plan import PortPlan, Strip
+from pixelbridge.outputs.devices.drm import CONSOLE_OFF_OPTION, DrmSpec
+from pixelbridge.outputs.plan import FittedStrip, PortPlan, Strip, StripFault
 from pixelbridge.outputs.wave import Scanout
 
 PINS = range(4, 28)
 MAX_LINES = 2048  # the tallest framebuffer that a Pi 3 takes
 _MAX_LINES_PI5 = 1800  # 90 ms: its kernel gives up waiting for a refresh to end after 100 ms
-# This clock, width and one clock of blanking are known to work on all three boards.
+# Others drive pixels with this clock, this width and one clock of blanking.
 _CLOCK_HZ = 38_400_000
 _MAX_WIDTH = 1920
 _BLANK_CLOCKS = 1
@@ -26,10 +28,31 @@ _NO_SCREEN = (
     "With dpi the Pi has no text console on HDMI, and a desktop would draw on the pixel pins. "
     "Before wiring strips, set up SSH and run: sudo systemctl set-default multi-user.target"
 )
+UNPROVEN_ON_PI3 = (
+    "dpi's display mode is not known to work on a Pi 0 to 3: others report a flashing first pixel with it. "
+    "Prefer pwm, pcm or spi there, or check the wire with a logic analyser."
+)
+_THIN_MEND = (
+    "A Pi 4 moves dpi's edges by up to 18.5 ns. If it flickers, mix fewer kinds of chip, or shorten the strips."
+)
 
 
 def plan_dpi(strips: Sequence[Strip], board: Board) -> PortPlan:
+    if board.name != "pi4":
+        return _plan(strips, board, *fitting.solve_parallel("dpi", strips, _CLOCK, PINS[0]))
+    # A Pi 4 divides its oscillator by a fraction, so each edge waits for one of the oscillator's.
+    clock = replace(_CLOCK, grid_ns=1e9 / board.oscillator_hz)
+    with suppress(StripFault):
+        return _plan(strips, board, *fitting.solve_parallel("dpi", strips, clock, PINS[0]))
+    # The grid takes less than the least margin, so pulses that ignore it still lie inside their windows.
     fitted, phases = fitting.solve_parallel("dpi", strips, _CLOCK, PINS[0])
+    remeasured = (replace(s, pulses=parallel.remeasured(s.timing, s.pulses, clock)) for s in fitted if s.pulses)
+    return _plan(strips, board, tuple(remeasured), phases)
+
+
+def _plan(
+    strips: Sequence[Strip], board: Board, fitted: tuple[FittedStrip, ...], phases: tuple[parallel.Phase, ...]
+) -> PortPlan:
     cycle_ticks = sum(phase.ticks for phase in phases)
     cycles_per_line = _MAX_WIDTH // cycle_ticks
     if cycles_per_line * cycle_ticks % 2:
@@ -64,7 +87,11 @@ def plan_dpi(strips: Sequence[Strip], board: Board) -> PortPlan:
         device=DrmSpec(mode),
         config_lines=_config_lines(mode),
         kernel_options=(CONSOLE_OFF_OPTION, "plymouth.enable=0"),  # nor may a boot logo reach the pins
-        notes=(_NO_SCREEN,),
+        notes=(
+            _NO_SCREEN,
+            *([UNPROVEN_ON_PI3] if board.name == "pi3" else []),
+            *fitting.thin_margin_notes(fitted, _THIN_MEND),
+        ),
     )
 
 

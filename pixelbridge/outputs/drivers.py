@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pixelbridge.encoders.profile import Chip
 from pixelbridge.outputs import dpi, pio, pwm, spi
 from pixelbridge.outputs.boards import Board
+from pixelbridge.outputs.devices.spidev import SpiSpec
 from pixelbridge.outputs.plan import PortPlan, Strip, StripFault
 
 
@@ -58,7 +59,7 @@ def plan_ports(wishes: Sequence[tuple[Strip, str | None]], board: Board) -> tupl
 
 def check_fits_kernel(plan: PortPlan) -> None:
     """Raises the DeviceError that opening it would, where that can be known without closing the device in use."""
-    if isinstance(plan.device, spi.SpiSpec):
+    if isinstance(plan.device, SpiSpec):
         plan.device.check_bufsiz()
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from pixelbridge.encoders import parallel
-from pixelbridge.encoders.pulses import Pulses
+from pixelbridge.encoders.pulses import MIN_MARGIN_NS, Pulses
 from pixelbridge.outputs.plan import FittedStrip, Strip, StripFault
 
 
@@ -61,6 +61,15 @@ def parallel_strips(fitted: Sequence[FittedStrip], strips: Sequence[Strip]) -> t
     return tuple(
         parallel.ParallelStrip(strip.position, length, cycle_ticks // each.period_ticks)
         for strip, each, length in zip(fitted, pulses, sent_bytes(strips, pulses), strict=True)
+    )
+
+
+def thin_margin_notes(strips: Sequence[FittedStrip], mend: str) -> tuple[str, ...]:
+    return tuple(
+        f'"{strip.name}" keeps only {strip.pulses.margin_ns:.0f} ns inside the windows of {strip.chip.name}, '
+        f"in place of the usual {MIN_MARGIN_NS}. {mend}"
+        for strip in strips
+        if strip.pulses and strip.pulses.margin_ns < MIN_MARGIN_NS
     )
 
 

@@ -18,8 +18,8 @@ from pixelbridge._limits import GPIO_PINS
 from pixelbridge.encoders import parallel
 from pixelbridge.outputs import fitting
 from pixelbridge.outputs.boards import Board
+from pixelbridge.outputs.devices.rp1 import PioSpec
 from pixelbridge.outputs.plan import PortPlan, Strip, StripFault
-from pixelbridge.outputs.rp1 import PioSpec
 from pixelbridge.outputs.wave import PioProgram
 
 PINS = range(GPIO_PINS)
@@ -80,6 +80,8 @@ def plan_pio(strips: Sequence[Strip], board: Board) -> PortPlan:
             program=program,
             wrap_top=len(program) - 2,
             divider=_DIVIDER,
+            cycle_ns=round(cycle_ns),
+            cycle_words=len(streamed),
             # In coarse steps, so that a reload which lengthens a strip seldom reopens the device.
             buffer_bytes=max(1 << 15, 1 << (spec.buffer_bytes - 1).bit_length()),
         ),

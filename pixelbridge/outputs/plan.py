@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
 from pixelbridge.encoders.profile import Chip, Timing
+from pixelbridge.encoders.pulses import Pulses, tolerance
 from pixelbridge.errors import KeyFault
 
 if TYPE_CHECKING:
     from pixelbridge.encoders._encoder import Encoder
-    from pixelbridge.encoders.pulses import Pulses
     from pixelbridge.outputs._device import Device
     from pixelbridge.outputs.wave import Wave
 
@@ -100,6 +100,19 @@ class PortPlan:
     config_lines: tuple[str, ...] = ()  # what config.txt must hold
     kernel_options: tuple[str, ...] = ()  # what cmdline.txt must hold
     notes: tuple[str, ...] = ()
+    best_buffer_bytes: int | None = None  # what better pulses would take, where the running kernel cannot
+    counts_core_clock: bool = False  # its pulses are right only while the core clock is held
+
+    @property
+    def takes_current(self) -> bool:
+        """Whether a chip on it could read wrong pulses as a current."""
+        return any(strip.chip.current for strip in self.strips)
+
+    @property
+    def tolerance(self) -> tuple[float, float] | None:
+        """The least and the most that a wrong clock may stretch its times by. None if no chip has windows."""
+        each = [tolerance(strip.timing, strip.pulses) for strip in self.strips if strip.pulses]
+        return (max(least for least, _ in each), min(most for _, most in each)) if each else None
 
     def strip_latch_ns(self, index: int) -> int:
         """The least time from the start of a buffer until this strip shows it."""

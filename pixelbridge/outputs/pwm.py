@@ -7,15 +7,14 @@ from pixelbridge.encoders import serial
 from pixelbridge.encoders.pulses import Pulses
 from pixelbridge.outputs import fitting
 from pixelbridge.outputs.boards import Board
+from pixelbridge.outputs.devices.ws281x import LibrarySpec, channel_bytes
 from pixelbridge.outputs.plan import PortPlan, Strip, StripFault
 from pixelbridge.outputs.wave import ShiftedWords
-from pixelbridge.outputs.ws281x import LibrarySpec, channel_bytes
 
 PWM_CHANNEL = {12: 0, 18: 0, 13: 1, 19: 1}
 PCM_PIN = 21
 MAX_DMA_BYTES = 65535  # the library's DMA channel has a 16-bit length, which the library does not check
-# The two can run at once, each on a DMA channel that the kernel hands out last.
-_DMA_CHANNEL = {"pwm": 10, "pcm": 9}
+_THIN_MEND = "That is what lets so long a strip fit the DMA buffer. If it flickers, split it, or use spi."
 
 
 def plan_pwm(strips: Sequence[Strip], board: Board) -> PortPlan:
@@ -57,6 +56,8 @@ def _plan(driver: str, strips: Sequence[Strip], board: Board, positions: list[in
     def roomy(some: Sequence[Strip]) -> list[tuple[Pulses, ...]]:
         return [fit for fit in fits if library_size(some, fit)[2] <= MAX_DMA_BYTES]
 
+    if not roomy(strips):
+        fits = list(serial.fits(timings, divider_of, thin=True))
     fit = min(roomy(strips), key=lambda fit: (serial.slowness(timings, fit), serial.cost(fit)), default=None)
     if fit is None:
         raise fitting.too_long(driver, strips, lambda some: bool(roomy(some)))
@@ -67,9 +68,10 @@ def _plan(driver: str, strips: Sequence[Strip], board: Board, positions: list[in
     symbol_ns = fit[0].tick_ns
     latch_ns = fitting.latch_ns(strips, ends)
     pins = {position: (strip.gpio, strip.pin_idles_high) for position, strip in zip(positions, strips, strict=True)}
+    fitted = tuple(map(Strip.fitted, strips, positions, fit))
     return PortPlan(
         driver=driver,
-        strips=tuple(map(Strip.fitted, strips, positions, fit)),
+        strips=fitted,
         wave=ShiftedWords(symbol_ns, channels, "little"),
         buffer_bytes=buffer_bytes,
         frame_ns=max(latch_ns, math.ceil(8 * buffer_bytes / channels * symbol_ns)),
@@ -78,6 +80,7 @@ def _plan(driver: str, strips: Sequence[Strip], board: Board, positions: list[in
         encoder=serial.SerialSpec(
             tuple(map(serial.SerialStrip, lengths, fit, positions)), buffer_bytes, channels, "little"
         ),
-        device=LibrarySpec(driver, (pins.get(0), pins.get(1)), frequency_hz, leds, _DMA_CHANNEL[driver]),
+        device=LibrarySpec(driver, (pins.get(0), pins.get(1)), frequency_hz, leds, symbol_ns),
         config_lines=("dtparam=audio=off",) if driver == "pwm" else ("dtparam=i2s=off",),
+        notes=fitting.thin_margin_notes(fitted, _THIN_MEND),
     )

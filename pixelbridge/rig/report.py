@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from typing import Any
 
+from pixelbridge.outputs.boot_advice import config_ending
 from pixelbridge.outputs.plan import FittedStrip, PortPlan
 from pixelbridge.patch import sheet
 from pixelbridge.rig.compile import Rig
@@ -29,7 +30,7 @@ def describe(rig: Rig) -> dict[str, Any]:
             for supply in rig.patch.supply
         ],
         "address_sheet": [asdict(row) for row in sheet.rows(plans)],
-        "config_txt": [line for port in rig.ports for line in port.config_lines],
+        "config_txt": config_ending((line for port in rig.ports for line in port.config_lines), rig.board),
         "cmdline_txt": [option for port in rig.ports for option in port.kernel_options],
         "warnings": warnings(rig),
     }

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from pixelbridge.outputs.boot_advice import config_ending
 from pixelbridge.system.machine import Machine
 
 _FOLDERS = ("/boot/firmware", "/boot")
@@ -68,15 +69,9 @@ class BootFiles:
 
     def ending(self, lines: Sequence[str]) -> list[str]:
         """What to put at the end of config.txt so that these lines take effect."""
-        clocks = [line for line in lines if line.startswith("core_freq")]
-        others = [line for line in lines if line not in clocks]
-        # A dtparam goes to the overlay above it if that has one of the name, as vc4-kms-v3d has "audio".
-        if self._scope and others and others[0].startswith("dtparam="):
-            others.insert(0, "dtoverlay=")
-        # One board's clock would overclock another that the card is moved to.
-        if clocks and (self._machine.is_booted or self._machine.board.name != "pi3"):
-            clocks = [f"[{self._machine.filters[-1]}]", *clocks, "[all]"]
-        return ["[all]", *others, *clocks] if lines else []
+        machine = self._machine
+        model = machine.filters[-1] if machine.is_booted else None
+        return config_ending(lines, machine.board, model, after_overlay=self._scope is not None)
 
     def _beside(self, name: str) -> str:
         return self._folder + posixpath.normpath("/" + name.lstrip("/"))

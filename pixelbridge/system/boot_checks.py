@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
-from pixelbridge.outputs import spi
+from pixelbridge.outputs import boards
+from pixelbridge.outputs.devices import spidev
+from pixelbridge.outputs.dpi import UNPROVEN_ON_PI3
 from pixelbridge.outputs.plan import PortPlan
 from pixelbridge.rig.compile import Rig
-from pixelbridge.system.boot import BootFiles, is_on
+from pixelbridge.system.boot import BootFiles, Overlay, is_on
 from pixelbridge.system.findings import REBOOT, Finding
 from pixelbridge.system.machine import Machine
 
@@ -31,6 +33,8 @@ def check_boot(rig: Rig, machine: Machine, boot: BootFiles) -> Iterator[Finding]
             yield _dpi_overlays(port, boot)
             yield from _console(port, machine, boot)
             yield from _desktop(machine)
+            if UNPROVEN_ON_PI3 in port.notes:
+                yield Finding("dpi", "note", UNPROVEN_ON_PI3)
 
 
 def _pending(check: str, setting: str) -> Finding:
@@ -49,7 +53,7 @@ def _audio(machine: Machine, boot: BootFiles) -> Finding:
 def _spi(machine: Machine, boot: BootFiles) -> Finding:
     setting = boot.value("dtparam=spi")
     # A HAT can turn it on with no line in the file.
-    by_hat = setting is None and machine.is_booted and machine.at(spi.NODE).exists()
+    by_hat = setting is None and machine.is_booted and machine.at(spidev.NODE).exists()
     if is_on(setting) or boot.overlay("spi0-") or by_hat:
         return Finding("spi", "ok", "SPI is on.")
     return Finding("spi", "mend", "SPI is off.", ("dtparam=spi=on",), safe=setting is None)
@@ -66,23 +70,23 @@ def _core_clock(port: PortPlan, boot: BootFiles) -> Iterator[Finding]:
 
 
 def _bufsiz(port: PortPlan, machine: Machine, boot: BootFiles) -> Finding:
-    needed = port.buffer_bytes + -port.buffer_bytes % 128  # spidev rounds up to the DMA alignment
+    needed = spidev.aligned(port.best_buffer_bytes or port.buffer_bytes)
     values = [each.partition("=")[2] for each in boot.kernel_options if each.startswith("spidev.bufsiz=")]
-    asked = int(values[-1]) if values and values[-1].isdecimal() else spi.DEFAULT_BUFSIZ
-    running = spi.read_bufsiz(machine.root) if machine.is_booted else None
+    asked = int(values[-1]) if values and values[-1].isdecimal() else spidev.DEFAULT_BUFSIZ
+    running = boards.read_bufsiz(machine.root) if machine.is_booted else None
     size = running or asked
     if size >= needed:
         return Finding("bufsiz", "ok", f"A frame takes {needed} bytes, and spidev takes {size}.")
     if asked >= needed:
         return _pending("bufsiz", f"cmdline.txt raises it to {asked}")
     text = f"A frame takes {needed} bytes, but spidev takes only {size} at once."
-    return Finding("bufsiz", "mend", text, cmdline_txt=(spi.BUFSIZ_OPTION,), safe=True)
+    return Finding("bufsiz", "mend", text, cmdline_txt=(spidev.BUFSIZ_OPTION,), safe=True)
 
 
 def _dpi_overlays(port: PortPlan, boot: BootFiles) -> Finding:
     # The driver sets its own display mode, so timings left from another patch do no harm.
     present = boot.overlay(_DPI_OVERLAY)
-    fits = present and is_on(present.parameters.get("rgb888"))
+    fits = present and _keeps_pins_in_order(present)
     first = next(index for index, line in enumerate(port.config_lines) if _DPI_OVERLAY in line)
     add = (() if boot.overlay(_KMS_OVERLAY) else (f"dtoverlay={_KMS_OVERLAY}",)) + (
         () if fits else port.config_lines[first:]
@@ -91,9 +95,16 @@ def _dpi_overlays(port: PortPlan, boot: BootFiles) -> Finding:
     if not add and not remove:
         return Finding("overlays", "ok", "The DPI overlay is loaded, with 24 data pins.")
     text = (
-        "dpi needs the KMS display driver and its 24-bit DPI overlay. That drives GPIO 0 to 27: take off any other HAT."
+        "dpi needs the KMS display driver and its DPI overlay, with rgb888 and no other format or rgb-order. "
+        "That drives GPIO 0 to 27: take off any other HAT."
     )
     return Finding("overlays", "mend", text, add, remove=remove)
+
+
+def _keeps_pins_in_order(overlay: Overlay) -> bool:
+    given = overlay.parameters
+    formats = [name for name in given if name.startswith(("rgb5", "rgb6", "rgb8", "bus-format")) and is_on(given[name])]
+    return formats[-1:] == ["rgb888"] and given.get("rgb-order", "rgb") == "rgb"
 
 
 def _console(port: PortPlan, machine: Machine, boot: BootFiles) -> Iterator[Finding]:

@@ -6,26 +6,14 @@ import stat
 from collections.abc import Iterator
 from pathlib import Path
 
-from pixelbridge.outputs import drm, ws281x
+from pixelbridge.outputs.devices import dma, drm, rp1
 from pixelbridge.rig.compile import Rig
 from pixelbridge.system import unit
 from pixelbridge.system.boot import BootFiles
 from pixelbridge.system.findings import REBOOT, Finding
 from pixelbridge.system.machine import Machine
 
-# The boards in rpi_ws281x 5.0.0's table. It refuses any other.
-LIBRARY_REVISIONS = frozenset(
-    int(code, 16)
-    for codes in (
-        "2 3 4 5 6 7 8 9 d e f 10 11 12 13 14 15 900021 900032 900092 900093 920093 9000c1 9200c1 902120",
-        "a01040 a01041 a21041 a22042 a02082 a02083 a22082 a22083 a32082 a020d3 a020d4 9020e0 a020a0 a220a0 a02100",
-        "a03111 b03111 c03111 a03112 b03112 c03112 b03114 c03114 d03114 a03115 b03115 c03115 d03115 c03130 c03131",
-        "a03140 b03140 c03140 d03140 a03141 b03141 c03141 d03141",
-    )
-    for code in codes.split()
-)
-_IGNORED_ON_32_BIT = 0xF << 16 | 0x3 << 24  # maker and warranty
-_UPGRADE = ("sudo apt update && sudo apt full-upgrade", REBOOT)
+_UPGRADE = "sudo apt update && sudo apt full-upgrade"
 _UDEV_SUBSYSTEM = {"spi": "spidev", "pio": "*-pio", "dpi": "drm"}
 _READ_WRITE = 0o6
 
@@ -34,7 +22,7 @@ def check_board(rig: Rig, machine: Machine, boot: BootFiles) -> Iterator[Finding
     name = rig.board.name
     if machine.is_booted:
         yield Finding("board", "ok", f"{machine.model}, driven as a {name}.")
-        yield from _check_revision(rig, machine)
+        yield from _check_dma(rig, machine)
     elif machine.detected:
         yield Finding("board", "mend", f"This is a {machine.detected.name}, not a {name}. Leave out --board.")
     elif boot.found:
@@ -47,14 +35,15 @@ def check_board(rig: Rig, machine: Machine, boot: BootFiles) -> Iterator[Finding
         yield Finding("board", "mend", text)
 
 
-def _check_revision(rig: Rig, machine: Machine) -> Iterator[Finding]:
-    if not unit.needs_memory(rig) or machine.revision is None:
+def _check_dma(rig: Rig, machine: Machine) -> Iterator[Finding]:
+    if not (needed := sum(port.driver in unit.MEMORY_DRIVERS for port in rig.ports)):
         return
-    mask = ~0 if machine.is_64_bit else ~_IGNORED_ON_32_BIT
-    known = machine.revision & mask in {revision & mask for revision in LIBRARY_REVISIONS}
-    text = f"rpi_ws281x {ws281x.VERSION} {'knows' if known else 'lacks'} board revision {machine.revision:x}"
-    mend = ', so pwm and pcm cannot run. Use driver = "spi" with gpio = 10, or driver = "dpi".'
-    yield Finding("revision", "ok", f"{text}.") if known else Finding("revision", "mend", text + mend)
+    channels = dma.kernel_channels(rig.board, machine.root)
+    free = [str(number) for number, in_use in channels.items() if not dma.is_held(in_use)]
+    if len(free) >= needed:
+        yield Finding("dma", "ok", f"The kernel leaves DMA channel {', '.join(free[:needed])} free.")
+    else:
+        yield Finding("dma", "mend", dma.NONE_FREE)
 
 
 def check_nodes(rig: Rig, patch: Path, machine: Machine) -> Iterator[Finding]:
@@ -87,8 +76,11 @@ def _missing(node: str, driver: str) -> Finding:
     if driver in ("spi", "dpi"):
         text = f"{node} is missing. It appears at the next start, once config.txt is right for {driver}."
         return Finding("device", "mend", text, commands=(REBOOT,))
+    if driver == "pio":
+        text = f"{node} is missing. pio needs a kernel and a bootloader from 2025 or later."
+        return Finding("device", "mend", text, commands=(_UPGRADE, rp1.BOOTLOADER_UPDATE, REBOOT))
     text = f"{node} is missing. {driver} needs a recent Raspberry Pi OS kernel and firmware."
-    return Finding("device", "mend", text, commands=_UPGRADE)
+    return Finding("device", "mend", text, commands=(_UPGRADE, REBOOT))
 
 
 def _memory_access(patch: Path, service: unit.Installed | None) -> Finding:

@@ -17,7 +17,7 @@ def examine(rig: Rig, patch: Path, machine: Machine) -> Report:
     findings = [
         *check_board(rig, machine, boot),
         *check_boot(rig, machine, boot),
-        *check_pins(rig, boot),
+        *check_pins(rig, machine, boot),
         *check_nodes(rig, patch, machine),
         *check_network(rig, machine),
     ]

@@ -35,7 +35,7 @@ class Report:
     @property
     def config_lines(self) -> list[str]:
         lines = (line for fault in self.faults for line in fault.config_txt)
-        return self.boot.ending(list(dict.fromkeys(lines)))
+        return self.boot.ending(list(lines))
 
     @property
     def kernel_options(self) -> list[str]:

@@ -1,7 +1,5 @@
 """A machine as its files show it. All is read under a root folder, and no device is opened."""
 
-import re
-import sys
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -30,6 +28,7 @@ _FILTERS = {
     0x17: "pi5",
     **dict.fromkeys((0x18, 0x1A), "cm5 pi5"),
     0x19: "pi500 pi5",
+    0x1B: "cm0 pi02 pi0w pi0",
 }
 
 
@@ -37,7 +36,6 @@ _FILTERS = {
 class Machine:
     root: Path = Path("/")
     named_board: str | None = None
-    is_64_bit: bool = sys.maxsize > 1 << 32
 
     def __post_init__(self) -> None:
         if not self.root.is_dir():
@@ -67,7 +65,7 @@ class Machine:
 
     @cached_property
     def board(self) -> Board:
-        return self.detected if self.detected and not self.named_board else boards.choose(self.named_board)
+        return boards.choose(self.named_board, self.root)
 
     @property
     def is_booted(self) -> bool:
@@ -80,16 +78,13 @@ class Machine:
 
     @cached_property
     def revision(self) -> int | None:
-        try:
-            return int.from_bytes(self.at("/proc/device-tree/system/linux,revision").read_bytes()[:4], "big")
-        except OSError:
-            found = re.search(r"^Revision\s*: ([0-9a-f]+)$", self.read("/proc/cpuinfo") or "", re.MULTILINE)
-            return int(found[1], 16) if found else None
+        return boards.revision(self.root)
 
     @property
     def board_type(self) -> int | None:
-        revision = self.revision if self.is_booted else None
-        return revision >> 4 & 0xFF if revision and revision & _NEW_STYLE else None
+        if not self.is_booted:
+            return boards.identify(self.named_board)[1] if self.named_board else None
+        return self.revision >> 4 & 0xFF if self.revision and self.revision & _NEW_STYLE else None
 
     @property
     def filters(self) -> list[str]:

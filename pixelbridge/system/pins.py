@@ -10,9 +10,12 @@ from pixelbridge.outputs.plan import PortPlan
 from pixelbridge.rig.compile import Rig
 from pixelbridge.system.boot import BootFiles, Line, is_on
 from pixelbridge.system.findings import Finding
+from pixelbridge.system.machine import Machine
 
 _BANK = range(GPIO_PINS)
 _I2S = (18, 19, 20, 21)
+_FREES_UART = ("disable-bt", "miniuart-bt")
+_NO_BLUETOOTH = ("pi0", "pi1", "pi2", "cm1", "cm3", "cm3+", "cm4s")
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ _SETTINGS = {
     "enable_uart": _Use("the serial port", (14, 15)),
 }
 _SOUND_CARDS = ("hifiberry-*", "iqaudio-*", "allo-*", "justboom-*", "audioinjector-*", "googlevoicehat-*", "i2s-dac")
-_OVERLAYS = {
+OVERLAYS = {
     **dict.fromkeys(
         (*_SOUND_CARDS, "max98357a", "rpi-dac*", "rpi-digiampplus", "rpi-codeczero"), _SETTINGS["dtparam=i2s"]
     ),
@@ -53,31 +56,41 @@ _OVERLAYS = {
 }
 
 
-def check_pins(rig: Rig, boot: BootFiles) -> Iterator[Finding]:
+def check_pins(rig: Rig, machine: Machine, boot: BootFiles) -> Iterator[Finding]:
     clashes = [
-        Finding("pins", "mend", f"{line.text} gives {taken} to {use.what}, but {_who(port)}.", add, remove=remove)
-        for use, line, add, remove in _uses(rig, boot)
+        Finding("pins", "mend", f"{cause} gives {taken} to {use.what}, but {_who(port)}.", add, remove=remove)
+        for use, cause, add, remove in _uses(rig, machine, boot)
         for port in rig.ports
         if (taken := _taken(use, port))
     ]
     yield from clashes or [Finding("pins", "ok", "No setting or overlay that is known here uses the patch's pins.")]
 
 
-def _uses(rig: Rig, boot: BootFiles) -> Iterator[tuple[_Use, Line, tuple[str, ...], tuple[Line, ...]]]:
-    """Each use, its line, and the lines to add or to remove to end it."""
+def _uses(rig: Rig, machine: Machine, boot: BootFiles) -> Iterator[tuple[_Use, str, tuple[str, ...], tuple[Line, ...]]]:
+    """Each use, its cause, and the lines to add or to remove to end it."""
     # On a Pi 5 enable_uart is about the debug socket, and on the others uart0 may be Bluetooth's.
     elsewhere = "enable_uart" if rig.board.name == "pi5" else "dtparam=uart0"
     for key, use in _SETTINGS.items():
         if key != elsewhere and is_on(boot.value(key)):
-            yield use, boot.settings[key].line, (f"{key}={'off' if '=' in key else 0}",), ()
+            yield use, boot.settings[key].line.text, (f"{key}={'off' if '=' in key else 0}",), ()
+    if cause := _serial_by_default(machine, boot):
+        yield _SETTINGS["enable_uart"], cause, ("enable_uart=0",), ()
     for overlay in boot.overlays:
-        for pattern, use in _OVERLAYS.items():
+        for pattern, use in OVERLAYS.items():
             if fnmatchcase(overlay.name, pattern):
                 pins = list(use.pins)
                 for index, name in enumerate(use.moved_by):
                     if overlay.parameters.get(name, "").isdecimal():
                         pins[index] = int(overlay.parameters[name])
-                yield _Use(use.what, pins, (), use.blocks, use.serves), overlay.line, (), (overlay.line,)
+                yield _Use(use.what, pins, (), use.blocks, use.serves), overlay.line.text, (), (overlay.line,)
+
+
+def _serial_by_default(machine: Machine, boot: BootFiles) -> str | None:
+    """On a Pi 0-4 the serial port is on, unless Bluetooth has the better of the two UARTs."""
+    if machine.board.name == "pi5" or boot.value("enable_uart") is not None:
+        return None
+    freeing = (overlay.line.text for overlay in boot.overlays if overlay.name.removeprefix("pi3-") in _FREES_UART)
+    return next(freeing, "The default of a board without Bluetooth" if machine.filters[0] in _NO_BLUETOOTH else None)
 
 
 def _taken(use: _Use, port: PortPlan) -> str | None:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pixelbridge
 from pixelbridge.errors import UserError, printable
-from pixelbridge.outputs import rp1, spi
+from pixelbridge.outputs.devices import rp1, spidev
 from pixelbridge.rig.compile import Rig
 from pixelbridge.rig.needs import PORT_PRIORITY
 from pixelbridge.system.machine import Machine
@@ -36,7 +36,7 @@ _MEMORY = Grant(("/dev/mem", "/dev/vcio"))
 GRANTS = {
     "pwm": _MEMORY,
     "pcm": _MEMORY,
-    "spi": Grant((spi.NODE,), "spi", "spidev", "char-spi"),
+    "spi": Grant((spidev.NODE,), "spi", "spidev", "char-spi"),
     "pio": Grant((rp1.NODE,), "gpio", "rp1_pio", "char-rp1-pio"),
     "dpi": Grant((), "video", "drm", "char-drm"),
 }

@@ -6,13 +6,13 @@ import subprocess
 
 import pytest
 
-from pixelbridge.outputs import kernel, rp1, spi, ws281x
+from pixelbridge.outputs.devices import kernel, rp1, spidev, ws281x
 from tests.outputs.standins.pi import HERE
 from tests.support.needs import need_program
 
 POINTERS = {"aarch64-linux-gnu-gcc": ctypes.c_uint64, "arm-linux-gnueabihf-gcc": ctypes.c_uint32}
 STRUCTS = {
-    "spi_ioc_transfer": spi.Transfer,
+    "spi_ioc_transfer": spidev.Transfer,
     "pio_transfer": rp1.Transfer,
     "library_channel": ws281x.Channel,
     "library_device": ws281x.PrivateDevice,
@@ -24,6 +24,8 @@ PIO_NUMBERS = {
     "SM_CLAIM": 0x40026614,
     "ADD_PROGRAM": 0x4044660B,
     "SM_INIT": 0x4014661E,
+    "SM_CLEAR_FIFOS": 0x40026621,
+    "SM_SET_DMACTRL": 0x4008662B,
     "SM_SET_PINS": 0x400C6623,
     "SM_SET_PINDIRS": 0x400C6624,
     "SM_SET_ENABLED": 0x40046625,
@@ -62,10 +64,10 @@ def claims(pointer):
         yield call.name, pio_number(call)
     for name, magic, number, size in [
         ("SM_XFER_DATA32", rp1._MAGIC, rp1._XFER_DATA32, ctypes.sizeof(layouts["pio_transfer"])),
-        ("SPI_IOC_MESSAGE(1)", spi._MAGIC, spi._MESSAGE, ctypes.sizeof(layouts["spi_ioc_transfer"])),
-        ("SPI_IOC_WR_MODE", spi._MAGIC, spi._MODE, 1),
-        ("SPI_IOC_WR_BITS_PER_WORD", spi._MAGIC, spi._BITS_PER_WORD, 1),
-        ("SPI_IOC_WR_MAX_SPEED_HZ", spi._MAGIC, spi._MAX_SPEED, 4),
+        ("SPI_IOC_MESSAGE(1)", spidev._MAGIC, spidev._MESSAGE, ctypes.sizeof(layouts["spi_ioc_transfer"])),
+        ("SPI_IOC_WR_MODE", spidev._MAGIC, spidev._MODE, 1),
+        ("SPI_IOC_WR_BITS_PER_WORD", spidev._MAGIC, spidev._BITS_PER_WORD, 1),
+        ("SPI_IOC_WR_MAX_SPEED_HZ", spidev._MAGIC, spidev._MAX_SPEED, 4),
     ]:
         yield name, kernel.request_number(kernel.WRITE, magic, number, size)
 

@@ -13,7 +13,7 @@ import subprocess
 import sys
 import threading
 
-from pixelbridge.outputs.drm import CONSOLE_OFF_OPTION
+from pixelbridge.outputs.devices.drm import CONSOLE_OFF_OPTION
 from tests.arm.debian import CHECKOUT
 from tests.outputs.drm_on_qemu.fetch import ROOT
 from tests.support.needs import lacking, need_program

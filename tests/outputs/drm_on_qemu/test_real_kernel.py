@@ -48,7 +48,7 @@ def test_the_display_is_off_and_black_afterwards(steps, name):
 
 
 def test_a_second_user_is_told_that_the_display_is_held(steps):
-    assert "Another program holds the display" in steps["running"]["second_user"]
+    assert "dpi is in use by another pixelbridge" in steps["running"]["second_user"]
 
 
 def test_the_kernel_refuses_what_the_stand_in_refuses(steps):

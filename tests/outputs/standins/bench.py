@@ -1,12 +1,13 @@
 """`pixelbridge run` on a stand-in Pi, with a logic analyser on its pins."""
 
+import mmap
 import os
 import struct
 from array import array
 from collections import defaultdict, namedtuple
 from contextlib import contextmanager
 
-from tests.outputs.standins.pi import stand_in_pi
+from tests.outputs.standins.pi import MODELS, stand_in_pi
 from tests.support import datasheets
 from tests.support.needs import need_program
 from tests.support.packets import artdmx
@@ -41,6 +42,7 @@ class Bench:
     def __init__(self, directory, board="pi4", **options):
         need_program("gcc")
         self.directory = directory
+        self.board = board
         self.patch = directory / "patch.toml"
         self.env = stand_in_pi(directory, board, records=True, **options)
         self._buffers = defaultdict(list)
@@ -52,13 +54,27 @@ class Bench:
         else:
             (self.directory / name).unlink()
 
-    def write_patch(self, *outputs):
-        self.patch.write_text(patch_text(*outputs))
+    def set(self, name, number):
+        """A state with a number. The stand-in never sees half of the file."""
+        (self.directory / "next").write_text(str(number))
+        (self.directory / "next").rename(self.directory / name)
 
     @contextmanager
-    def running(self, *outputs):
+    def register(self, offset):
+        """A word of the Pi's registers, as another program would map it."""
+        with (self.directory / "stand-in-memory.node").open("r+b") as file:
+            page = (MODELS[self.board].registers_mib << 20) + offset - offset % mmap.PAGESIZE
+            with mmap.mmap(file.fileno(), mmap.PAGESIZE, offset=page) as memory, memoryview(memory) as view:
+                with view[offset % mmap.PAGESIZE :][:4].cast("I") as word:
+                    yield word
+
+    def write_patch(self, *outputs, **tables):
+        self.patch.write_text(patch_text(*outputs, **tables))
+
+    @contextmanager
+    def running(self, *outputs, **tables):
         """The bridge must then stop cleanly, having done nothing that the hardware would take badly."""
-        self.write_patch(*outputs)
+        self.write_patch(*outputs, **tables)
         with RunningBridge(self.patch, simulate=False, env=self.env) as bridge:
             yield bridge
         complaints = self.directory / "complaints"

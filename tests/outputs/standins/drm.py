@@ -50,6 +50,11 @@ class Card:
         """One of the names that the C files pass to has_fault."""
         (self.folder / fault).touch()
 
+    def stretch(self, factor):
+        """Gives it a wrong pixel clock, which multiplies every time by this."""
+        (self.folder / "next").write_text(str(factor))
+        (self.folder / "next").rename(self.folder / "stretch")
+
     def mend(self, fault):
         (self.folder / fault).unlink()
 

@@ -17,7 +17,7 @@ struct buffer {
 };
 
 struct card {
-    int fd, event_fd;
+    int fd;
     bool master, knows_bus_format;
     struct buffer buffers[MAX_OBJECTS];              /* handle n is buffers[n - 1] */
     struct drm_mode_fb_cmd framebuffers[MAX_OBJECTS]; /* from FIRST_FB */

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "drm_card.h"
@@ -15,6 +16,8 @@
 struct card card = {.fd = -1};
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static char look[32]; /* names what is on show by its content */
+static uint32_t refreshes;
+static uint64_t refreshed_us; /* by the display's own beat, which no busy machine moves */
 
 static const char *in_folder(const char *name, char *room)
 {
@@ -68,16 +71,31 @@ void show(struct drm_mode_fb_cmd *now, struct drm_mode_fb_cmd *next)
     }
 }
 
+/* What a wrong pixel clock multiplies every time by. */
+static double stretch(void)
+{
+    double factor = 1;
+    FILE *file = fopen(IN_FOLDER("stretch"), "r");
+    if (file) {
+        factor = fscanf(file, "%lf", &factor) == 1 ? factor : 1;
+        fclose(file);
+    }
+    return factor;
+}
+
 static void refresh(void)
 {
     struct drm_event_vblank event = {
         .base = {DRM_EVENT_FLIP_COMPLETE, sizeof event},
         .user_data = card.flip.user_data,
+        .tv_sec = refreshed_us / 1000000,
+        .tv_usec = refreshed_us % 1000000,
+        .sequence = ++refreshes,
         .crtc_id = card.flip.crtc_id,
     };
     bool owes_event = card.pending && card.flip.flags & DRM_MODE_PAGE_FLIP_EVENT;
     show(card.pending ? card.pending : card.shown, NULL);
-    if (owes_event && write(card.event_fd, &event, sizeof event) < 0)
+    if (owes_event && write(card.fd, &event, sizeof event) < 0)
         abort();
 }
 
@@ -88,7 +106,8 @@ static void *scan_out(void *unused)
         pthread_mutex_lock(&mutex);
         if (card.shown && !has_fault("stalled")) {
             refresh();
-            refresh_us = 1000ull * card.mode.htotal * card.mode.vtotal / card.mode.clock;
+            refresh_us = 1000 * stretch() * card.mode.htotal * card.mode.vtotal / card.mode.clock;
+            refreshed_us += refresh_us;
         }
         pthread_mutex_unlock(&mutex);
         usleep(refresh_us);
@@ -99,18 +118,20 @@ static void *scan_out(void *unused)
 int open_card(int flags)
 {
     static pthread_t display;
-    int ends[2];
     if (has_fault("not-in-group"))
         return errno = EACCES, -1;
-    if (card.fd >= 0 || pipe2(ends, flags & O_CLOEXEC))
-        abort(); /* one user at a time is all that it models */
+    /* A named pipe carries the events, and its locks hold between processes as a node's do. */
+    mkfifo(IN_FOLDER("node"), 0600);
+    int fd = openat(AT_FDCWD, IN_FOLDER("node"), O_RDWR | (flags & O_CLOEXEC));
+    if (card.fd >= 0 || fd < 0)
+        abort(); /* one user in each process is all that it models */
     pthread_mutex_lock(&mutex);
-    card = (struct card){.fd = ends[0], .event_fd = ends[1], .master = !has_fault("not-master")};
+    card = (struct card){.fd = fd, .master = !has_fault("not-master")};
     note("open");
     pthread_mutex_unlock(&mutex);
     if (!display)
         pthread_create(&display, NULL, scan_out, NULL);
-    return ends[0];
+    return fd;
 }
 
 int close(int fd)
@@ -121,7 +142,6 @@ int close(int fd)
             REAL(munmap)(card.buffers[i].ours, card.buffers[i].size);
             REAL(close)(card.buffers[i].fd);
         }
-        REAL(close)(card.event_fd);
         card = (struct card){.fd = -1};
         note("close");
         pthread_mutex_unlock(&mutex);

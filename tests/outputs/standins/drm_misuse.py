@@ -4,8 +4,8 @@ import ctypes
 import errno
 import mmap
 
-from pixelbridge.outputs import drm_uapi as uapi
-from pixelbridge.outputs.drm import DrmSpec
+from pixelbridge.outputs.devices import drm_uapi as uapi
+from pixelbridge.outputs.devices.drm import DrmSpec
 from pixelbridge.outputs.wave import Scanout
 
 UNKNOWN = 9999

@@ -1,5 +1,6 @@
 """What a DPI port puts on its pins: bit n of each word on GPIO 4 + n, a word a clock, and low in blanking."""
 
+import math
 from collections import namedtuple
 from itertools import groupby
 
@@ -24,12 +25,17 @@ def _levels(mode, buffers):
             yield clock, 0
 
 
-def edges_by_gpio(mode, buffers):
-    """When each pin toggles, in nanoseconds, while the buffers are shown for one refresh each."""
+def edges_by_gpio(mode, buffers, oscillator_hz=None):
+    """When each pin toggles, in nanoseconds, while the buffers are shown for one refresh each.
+
+    A Pi 4 divides its oscillator by a fraction, so there each clock waits for the oscillator's next.
+    """
+    source_hz = oscillator_hz or mode.clock_hz
     edges = {gpio: [] for gpio in GPIOS}
     before = 0
     for clock, word in _levels(mode, buffers):
-        time_ns, changed, before = round(clock * 1e9 / mode.clock_hz), word ^ before, word
+        time_ns = round(math.ceil(clock * source_hz / mode.clock_hz) * 1e9 / source_hz)
+        changed, before = word ^ before, word
         for bit, times in enumerate(edges.values()):
             if changed >> bit & 1:
                 times.append(time_ns)

@@ -2,20 +2,22 @@
 #undef _FORTIFY_SOURCE
 #include "pi.h"
 
+#include <dirent.h>
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <sys/stat.h>
 #include <sys/uio.h>
 #include <time.h>
 
 #define REAL(name) ((__typeof__(&name))dlsym(RTLD_NEXT, #name))
 #define COUNT(array) (sizeof(array) / sizeof(*(array)))
 
-static const struct node *const nodes[] = {&spidev_node, &pio_node, &mailbox_node, &memory_node};
-static const char *const files[] = {"/proc/cpuinfo", "/proc/device-tree/compatible",
-                                    "/proc/device-tree/system/linux,revision", "/sys/module/spidev/parameters/bufsiz"};
+static const struct node *const nodes[] = {&spidev_node, &pio_node, &mailbox_node, &command_node, &memory_node};
+static const char *const trees[] = {"/proc/cpuinfo", "/proc/device-tree", "/boot/", "/sys/module/spidev",
+                                    "/sys/bus/platform/devices"};
 static const struct node *node_of[4096];
 static __thread char own_path[PATH_MAX];
 
@@ -27,9 +29,12 @@ static const char *own(const char *name, const char *suffix)
 
 static const char *redirected(const char *path)
 {
-    for (size_t i = 0; i < COUNT(files); i++)
-        if (!strcmp(path, files[i]))
-            return own(strrchr(path, '/') + 1, "");
+    for (size_t i = 0; i < COUNT(trees); i++) {
+        if (!strncmp(path, trees[i], strlen(trees[i]))) {
+            snprintf(own_path, sizeof own_path, "%s/root%s", getenv("STAND_IN_PI"), path);
+            return own_path;
+        }
+    }
     return path;
 }
 
@@ -54,11 +59,14 @@ static int refusal(const struct node *node)
     return switched(node->name, "missing") ? -ENOENT : switched(node->name, "denied") ? -EACCES : 0;
 }
 
+/* One file for every process on this Pi, as a node is, so that its locks hold between them. */
+int open_shared(const char *name) { return openat(AT_FDCWD, own(name, "node"), O_RDWR | O_CREAT | O_CLOEXEC, 0644); }
+
 static int open_node(const struct node *node)
 {
     int fd = refusal(node);
     if (!fd)
-        fd = node->open ? node->open() : memfd_create(node->name, MFD_CLOEXEC);
+        fd = node->open ? node->open() : open_shared(node->name);
     if (fd >= (int)COUNT(node_of))
         abort();
     if (fd >= 0)
@@ -85,6 +93,9 @@ int __open64_2(const char *path, int flags) { return open64(path, flags, 0); }
 
 FILE *fopen(const char *path, const char *mode) { return REAL(fopen)(redirected(path), mode); }
 FILE *fopen64(const char *path, const char *mode) { return REAL(fopen64)(redirected(path), mode); }
+DIR *opendir(const char *path) { return REAL(opendir)(redirected(path)); }
+int stat64(const char *path, struct stat64 *status) { return REAL(stat64)(redirected(path), status); }
+int lstat64(const char *path, struct stat64 *status) { return REAL(lstat64)(redirected(path), status); }
 
 int ioctl(int fd, unsigned long request, ...)
 {
@@ -108,11 +119,12 @@ int close(int fd)
 }
 
 /* Registers in ordinary memory do not move by themselves. They move when a driver sleeps, and when
- * rpi_ws281x reads the raw clock, which it does straight after it starts DMA. */
+ * it reads the raw clock, as rpi_ws281x does straight after it starts DMA. */
 int usleep(useconds_t time_us)
 {
     run_dma();
     sleep_until(now_ns() + 1000LL * time_us);
+    run_dma();
     return 0;
 }
 
@@ -121,9 +133,10 @@ int clock_gettime(clockid_t clock, struct timespec *time)
     static __typeof__(&clock_gettime) real;
     if (!real)
         real = REAL(clock_gettime);
+    int result = real(clock, time);
     if (clock == CLOCK_MONOTONIC_RAW)
         run_dma();
-    return real(clock, time);
+    return result;
 }
 
 int64_t now_ns(void)
@@ -142,6 +155,24 @@ void sleep_until(int64_t time_ns)
 long setting(const char *name) { return getenv(name) ? atol(getenv(name)) : 0; }
 
 bool switched(const char *device, const char *state) { return !faccessat(AT_FDCWD, own(device, state), F_OK, 0); }
+
+double amount(const char *device, const char *state, double otherwise)
+{
+    char text[32] = "";
+    int fd = openat(AT_FDCWD, own(device, state), O_RDONLY | O_CLOEXEC);
+    if (fd < 0)
+        return otherwise;
+    bool is_read = read(fd, text, sizeof text - 1) > 0;
+    close(fd);
+    return is_read ? atof(text) : otherwise;
+}
+
+void return_late(const char *device)
+{
+    double most_ms = amount(device, "late", 0);
+    if (most_ms)
+        sleep_until(now_ns() + most_ms * 1e6 * (0.5 + drand48() / 2));
+}
 
 static void append(const char *path, const struct iovec *parts, int count)
 {

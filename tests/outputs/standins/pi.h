@@ -19,7 +19,7 @@ struct node {
     int (*ioctl)(unsigned long request, void *argument);
     void (*close)(void);
 };
-extern const struct node spidev_node, pio_node, mailbox_node, memory_node;
+extern const struct node spidev_node, pio_node, mailbox_node, command_node, memory_node;
 
 /* One pin through one buffer. */
 struct trace {
@@ -33,6 +33,9 @@ void record_rest(int gpio, int level);
 
 long setting(const char *name);
 bool switched(const char *device, const char *state);
+double amount(const char *device, const char *state, double otherwise);
+int open_shared(const char *name);
+void return_late(const char *device);
 void hold_while_blocked(const char *device);
 void complain(const char *format, ...);
 int64_t now_ns(void);

@@ -6,13 +6,15 @@
 
 enum { OUR_MACHINE = 3, FREE_INSTRUCTIONS = 30, PIO_FUNCTION = 7, MOST_BUFFERS = 4, GAP_NS = 1000000 };
 enum { MOST_CYCLES_WITHOUT_DATA = 100000000, ANY_ORIGIN = 0xFFFF };
+enum { FIFO_WORDS = 16, BURST_WORDS = 8, DMA_THRESHOLD = 0x1F };
+#define DMA_ENABLED 0x80000000u
 
 static struct machine machine;
 static struct { uint16_t function, override; } pins[PIO_PINS];
 static uint32_t directions;
 static struct {
-    bool claimed, enabled;
-    uint32_t buffer_bytes, buffer_count, sent, loaded;
+    bool claimed, enabled, cleared;
+    uint32_t dma_control, buffer_bytes, buffer_count, sent, loaded;
     int64_t ends_ns[MOST_BUFFERS], wire_free_ns;
 } client;
 
@@ -31,16 +33,33 @@ static void record_rests(void)
             record_rest(gpio, level_of(gpio));
 }
 
+/* DMA is asked for a burst when the FIFO is down to its threshold, and delivers it `latency` cycles later.
+ * Returns the time, which has moved on if the machine had to wait. */
+static int64_t feed(const uint32_t *end, int64_t cycles, int64_t latency, int64_t *arrival)
+{
+    if (machine.fifo_end == end)
+        return cycles;
+    if (!*arrival && machine.fifo_end - machine.fifo <= (client.dma_control & DMA_THRESHOLD))
+        *arrival = cycles + latency;
+    bool is_stalled = machine.memory[machine.pc] >> 13 == 3 && must_pull(&machine) && machine.fifo == machine.fifo_end;
+    if (!*arrival || (cycles < *arrival && !is_stalled))
+        return cycles;
+    cycles = cycles < *arrival ? *arrival : cycles;
+    machine.fifo_end = end - machine.fifo_end > BURST_WORDS ? machine.fifo_end + BURST_WORDS : end;
+    *arrival = 0;
+    return cycles;
+}
+
 static int64_t play(const uint32_t *words, uint32_t count, int64_t start_ns)
 {
     struct trace traces[PIO_PINS];
-    double cycle_ns = 5.0 * (machine.setup.clkdiv >> 8) / 256;
-    int64_t cycles = 0;
+    double cycle_ns = 5.0 * (machine.setup.clkdiv >> 8) / 256 * amount("pio", "stretch", 1);
+    int64_t cycles = 0, arrival = 0, latency = amount("pio", "dma-latency", 0) / cycle_ns;
     uint32_t traced = setting("STAND_IN_RECORDS") ? low_bits(PIO_PINS) : 0;
     for (int gpio = 0; gpio < PIO_PINS; gpio++)
         traces[gpio] = trace_from(gpio, level_of(gpio));
     machine.fifo = words;
-    machine.fifo_end = words + count;
+    machine.fifo_end = words + (latency && count > BURST_WORDS ? BURST_WORDS : count);
     for (uint32_t before = machine.levels; step(&machine); before = machine.levels) {
         for (uint32_t changed = (before ^ machine.levels) & traced; changed; changed &= changed - 1)
             trace_level(&traces[__builtin_ctz(changed)], cycles * cycle_ns, level_of(__builtin_ctz(changed)));
@@ -50,6 +69,7 @@ static int64_t play(const uint32_t *words, uint32_t count, int64_t start_ns)
             complain("pio: the program does not stop when its data ends");
             break;
         }
+        cycles = feed(words + count, cycles, latency, &arrival);
     }
     for (int gpio = 0; gpio < PIO_PINS; gpio++)
         if (is_driven(gpio))
@@ -64,7 +84,7 @@ static int transfer(const struct pio_transfer *call)
     if (call->dir || !call->data_bytes || !call->data || !client.buffer_count)
         return -EINVAL;
     hold_while_blocked("pio");
-    if (switched("pio", "failing") || !client.enabled)
+    if (switched("pio", "failing") || !client.enabled || !(client.dma_control & DMA_ENABLED))
         return -ETIMEDOUT;
     if (call->data_bytes > client.buffer_bytes || call->data_bytes % 4)
         complain("pio: a frame of %u bytes is not whole words in one buffer", call->data_bytes);
@@ -76,6 +96,7 @@ static int transfer(const struct pio_transfer *call)
     *end_ns = client.wire_free_ns = start_ns + play(call->data, call->data_bytes / 4, start_ns);
     if (switched("pio", "synchronous"))
         sleep_until(*end_ns);
+    return_late("pio");
     return 0;
 }
 
@@ -108,6 +129,16 @@ static int machine_call(unsigned long request, void *argument)
             return -EINVAL;
         client.buffer_bytes = buffers->bytes;
         client.buffer_count = buffers->count;
+        client.dma_control = DMA_ENABLED | 0x100; /* as kernels of 2026 leave it: a threshold of 0 */
+        return 0;
+    case SM_SET_DMACTRL:
+        if (((struct pio_dma *)argument)->is_tx)
+            client.dma_control = ((struct pio_dma *)argument)->control;
+        if ((client.dma_control & DMA_THRESHOLD) + BURST_WORDS > FIFO_WORDS)
+            complain("pio: a burst would overflow the FIFO");
+        return 0;
+    case SM_CLEAR_FIFOS:
+        client.cleared = true;
         return 0;
     case SM_INIT:
         machine.setup = *(struct pio_setup *)argument;
@@ -130,6 +161,9 @@ static int set_enabled(uint16_t mask, bool on)
     if (!on && client.enabled && now_ns() < client.wire_free_ns)
         complain("pio: stopped in the middle of a frame");
     client.enabled = on;
+    /* The kernel stops a killed program's DMA, and leaves what that had put in the FIFO. */
+    if (on && !client.cleared)
+        play((uint32_t[]){~0u, 99, ~0u, 0, ~0u, 0}, 6, now_ns());
     return 0;
 }
 
@@ -165,6 +199,8 @@ static int pio_ioctl(unsigned long request, void *argument)
         return set_gpio(request, argument);
     case SM_XFER_DATA32:
     case SM_CONFIG_XFER32:
+    case SM_SET_DMACTRL:
+    case SM_CLEAR_FIFOS:
     case SM_INIT:
     case SM_SET_PINS:
     case SM_SET_PINDIRS:

@@ -26,8 +26,10 @@ static int send_message(const struct spi_ioc_transfer *transfer)
     if (switched("spi", "failing"))
         return -EIO;
 
-    uint32_t core_hz = setting("STAND_IN_CORE_HZ");
-    double bit_ns = 1e9 * divider_for(core_hz, transfer->speed_hz ?: default_speed_hz) / core_hz, time_ns = 0;
+    /* spi-bcm2835.c reads the core clock once, at boot, when it is at its highest. The Pi is idle now. */
+    uint32_t divider = divider_for(1000000 * setting("STAND_IN_CORE_FREQ"), transfer->speed_hz ?: default_speed_hz);
+    double bit_ns = 1e3 * divider / amount("core", "mhz", setting("STAND_IN_CORE_FREQ_MIN")), time_ns = 0;
+    bool pauses = transfer->len < LEAST_FOR_DMA || switched("spi", "pausing");
     const uint8_t *bytes = (const uint8_t *)(uintptr_t)transfer->tx_buf;
     int clock_rest = !!(mode & SPI_CPOL), late_phase = !!(mode & SPI_CPHA);
     struct trace data = trace_from(MOSI, 0), clock = trace_from(SCLK, clock_rest);
@@ -40,12 +42,13 @@ static int send_message(const struct spi_ioc_transfer *transfer)
             trace_level(&clock, time_ns + (late_phase ? 0 : bit_ns / 2), !clock_rest);
             trace_level(&clock, time_ns + (late_phase ? bit_ns / 2 : bit_ns), clock_rest);
         }
-        if (transfer->len < LEAST_FOR_DMA)
+        if (pauses)
             time_ns += bit_ns;
     }
     trace_end(&clock, start_ns);
     trace_end(&data, start_ns);
     sleep_until(start_ns + (int64_t)time_ns);
+    return_late("spi");
     return transfer->len;
 }
 

@@ -1,8 +1,8 @@
 """Shows our buffers on the DPI connector through DRM/KMS: page flips between two dumb buffers.
 
 The kernel option CONSOLE_OFF_OPTION keeps the text console off the pins, and off HDMI too. A third buffer,
-which nobody writes, is shown first and last. If we are killed the kernel drops our buffers at the end of a
-refresh; a Pi 5 then stops the display, and older boards go on with a black background.
+which nobody writes, is shown first and last, and while data is held back. If we are killed the kernel drops our
+buffers at the end of a refresh; a Pi 5 then stops the display, and older boards go on with a black background.
 """
 
 import ctypes
@@ -16,17 +16,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pixelbridge.errors import DeviceError
-from pixelbridge.outputs import drm_uapi as uapi
-from pixelbridge.outputs import kernel
-from pixelbridge.outputs._device import Device, FlipDevice
+from pixelbridge.outputs._device import Device
+from pixelbridge.outputs.devices import drm_uapi as uapi
+from pixelbridge.outputs.devices import kernel
+from pixelbridge.outputs.devices._flip import FlipDevice
 from pixelbridge.outputs.wave import Scanout
 
 # Not video=DPI-1:d. The kernel learns of rgb888 only as it lists the modes of a connector that is on.
 CONSOLE_OFF_OPTION = "drm_kms_helper.fbdev_emulation=0"
 _SET_UP = "Add the lines that `pixelbridge check` prints to /boot/firmware/config.txt and reboot."
 _MENDS = {
-    errno.EACCES: "Another program holds the display. Stop any other pixelbridge; "
-    "if it is a desktop: sudo systemctl set-default multi-user.target, and reboot.",
+    errno.EACCES: "Another program holds the display. "
+    "If it is a desktop: sudo systemctl set-default multi-user.target, and reboot.",
     errno.ENOMEM: "The display is short of memory. Shorten the longest strip, or in /boot/firmware/config.txt "
     "add ,cma-256 to the line dtoverlay=vc4-kms-v3d and reboot.",
 }
@@ -58,7 +59,7 @@ class DrmSpec:
         if card is None:
             raise DeviceError(f"No card in /dev/dri has a DPI connector. {_SET_UP} Without a Pi, add --simulate.")
         _check_bus_format()
-        with kernel.opened(card, group="video", if_missing=_SET_UP, if_refused=_SET_UP) as (fd, stack):
+        with kernel.opened("dpi", card, group="video", if_missing=_SET_UP, if_refused=_SET_UP) as (fd, stack):
             with _naming_mends(card):
                 connector, crtc_id = self._find_route(fd)
                 if connector.connection == uapi.DISCONNECTED:
@@ -77,7 +78,9 @@ class DrmSpec:
                     "Add %s to the line in /boot/firmware/cmdline.txt and reboot.",
                     CONSOLE_OFF_OPTION,
                 )
-            return FlipDevice(fd, uapi.PageFlip.request(), flips, buffers, stack.pop_all().close)
+            flips.append(uapi.PageFlip(crtc_id, blank_id, uapi.PAGE_FLIP_EVENT))
+            refresh_ns = round((self.mode.lines + self.mode.blank_lines) * self.mode.line_ns)
+            return FlipDevice(fd, uapi.PageFlip.request(), flips, buffers, refresh_ns, stack.pop_all().close)
 
     def _find_route(self, fd: int) -> tuple[uapi.GetConnector, int]:
         """The connector, and a CRTC that can feed it."""
@@ -150,6 +153,12 @@ def _check_bus_format() -> None:
     for entry in Path("/proc/device-tree").glob("panel*/bus-format"):
         if int.from_bytes(entry.read_bytes()) != _BUS_FORMAT_RGB888:
             raise DeviceError(f"DPI is not set to rgb888, so outputs would reach the wrong pins. {_SET_UP}")
+    for pattern in ("soc/dpi@*/rgb_order", "axi/pcie@*/rp1/dpi@*/rgb_order"):
+        if any(entry.read_bytes().strip(b"\0") != b"rgb" for entry in Path("/proc/device-tree").glob(pattern)):
+            raise DeviceError(
+                "DPI's colours are swapped, so outputs would reach the wrong pins. "
+                "Take rgb-order out of /boot/firmware/config.txt and reboot."
+            )
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 from pixelbridge.errors import DeviceError
+from pixelbridge.outputs.devices import lock
 
 WRITE, READ = 1, 2
 
@@ -24,8 +25,8 @@ def write_ioctl(fd: int, magic: str, number: int, arguments: bytes) -> int:
 
 
 @contextmanager
-def opened(path: str, *, group: str, if_missing: str, if_refused: str) -> Iterator[tuple[int, ExitStack]]:
-    """The node's descriptor, and a stack that closes it unless the caller takes it over with `pop_all`."""
+def opened(driver: str, path: str, *, group: str, if_missing: str, if_refused: str) -> Iterator[tuple[int, ExitStack]]:
+    """The node's descriptor, locked, and a stack that closes it unless the caller takes it over with `pop_all`."""
     try:
         fd = os.open(path, os.O_RDWR | os.O_CLOEXEC)
     except OSError as error:
@@ -37,6 +38,7 @@ def opened(path: str, *, group: str, if_missing: str, if_refused: str) -> Iterat
     with ExitStack() as stack:
         stack.callback(os.close, fd)
         try:
+            lock.take(fd, driver)
             yield fd, stack
         except OSError as error:
             raise DeviceError(f"Cannot set up {path}: {error.strerror}. {if_refused}") from None

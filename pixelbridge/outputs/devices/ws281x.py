@@ -7,21 +7,25 @@ chips. With both LED counts set to 0 after init, `ws2811_render` starts DMA and 
 import ctypes
 import mmap
 import os
+from contextlib import ExitStack
 from ctypes import POINTER, c_int, c_size_t, c_uint, c_uint8, c_uint32, c_uint64, c_void_p
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from importlib import metadata, util
+from pathlib import Path
 
 from pixelbridge.errors import DeviceError
 from pixelbridge.outputs import boards
-from pixelbridge.outputs._device import Device, LibraryDevice
+from pixelbridge.outputs._device import Device
+from pixelbridge.outputs.devices import dma, lock, registers, revisions
+from pixelbridge.outputs.devices._library import LibraryDevice
 
 VERSION = "5.0.0"
 _MODES = {"pwm": 1, "pcm": 2}
 _CONTROL_BLOCK_BYTES = 32
 _TRANSFER_LENGTH_OFFSET = 12
 _DMA_RESET, _DMA_DEBUG_OFFSET, _DMA_ERROR_FLAGS = 1 << 31, 32, 0b111
-_OUT_OF_MEMORY, _NOT_SUPPORTED = -2, -3
+_OUT_OF_MEMORY = -2
 _NEEDS_ROOT = "It needs root: run with sudo, or use `pixelbridge service install`."
 _REINSTALL = f"Install the version that pixelbridge needs: pip install --force-reinstall rpi_ws281x=={VERSION}"
 
@@ -88,25 +92,26 @@ def load_library() -> ctypes.CDLL:
     return library
 
 
-def _check_permission() -> None:
-    # The library would find this out too, but print its own complaint at every retry.
+def _open_memory() -> int:
+    # The library would find a lack of permission too, but print its own complaint at every retry.
     try:
-        os.close(os.open("/dev/mem", os.O_RDWR | os.O_CLOEXEC))
+        return os.open("/dev/mem", os.O_RDWR | os.O_CLOEXEC)
     except OSError as error:
         raise DeviceError(f"Cannot open /dev/mem for pwm or pcm: {error.strerror}. {_NEEDS_ROOT}") from None
 
 
-def _close(instance: Instance) -> None:
+def _close(instance: Instance, in_use: Path | None) -> None:
     """In place of `ws2811_fini`, which has three faults.
 
     It waits for ever on a stalled DMA. It drops a pin that idles high. And on 64 bits it cuts each address
     to 32 before it unmaps it, which can take away a piece of Python's heap.
     """
     library, libc, private = load_library(), ctypes.CDLL(None), instance.device.contents
-    c_uint32.from_address(private.dma).value = _DMA_RESET
-    c_uint32.from_address(private.dma + _DMA_DEBUG_OFFSET).value = _DMA_ERROR_FLAGS  # they outlast an init
-    for registers in (private.dma, private.pwm or private.pcm, private.gpio, private.clock):
-        libc.munmap(c_void_p(registers - registers % mmap.PAGESIZE), c_size_t(mmap.PAGESIZE))
+    if not dma.is_held(in_use):
+        c_uint32.from_address(private.dma).value = _DMA_RESET
+        c_uint32.from_address(private.dma + _DMA_DEBUG_OFFSET).value = _DMA_ERROR_FLAGS  # they outlast an init
+    for block in (private.dma, private.pwm or private.pcm, private.gpio, private.clock):
+        libc.munmap(c_void_p(block - block % mmap.PAGESIZE), c_size_t(mmap.PAGESIZE))
     libc.munmap(c_void_p(private.mapping), c_size_t(private.mapping_bytes))
     library.mem_unlock(private.mailbox_fd, c_uint(private.memory_handle))
     library.mem_free(private.mailbox_fd, c_uint(private.memory_handle))
@@ -127,7 +132,7 @@ class LibrarySpec:
     pins: tuple[tuple[int, bool] | None, ...]  # for each channel in use: its GPIO, and whether it idles high
     frequency_hz: int
     leds: int
-    dma_channel: int
+    symbol_ns: float
 
     @property
     def buffer_bytes(self) -> int:
@@ -135,9 +140,37 @@ class LibrarySpec:
 
     def open(self) -> Device:
         library = load_library()
-        if (board := boards.detect()) and self.driver in board.drivers:
-            _check_permission()
-        instance = Instance(frequency_hz=self.frequency_hz, dma_channel=self.dma_channel)
+        board = boards.detect()
+        if board is None or self.driver not in board.drivers:
+            raise DeviceError(f"{self.driver} runs on a Raspberry Pi 0 to 4. Without a Pi, add --simulate.")
+        with ExitStack() as stack:
+            memory_fd = _open_memory()
+            stack.callback(os.close, memory_fd)
+            lock.take(memory_fd, self.driver)
+            dma_channel, in_use = dma.claim(board, memory_fd)
+            revisions.make_known(library)
+            instance = self._init(library, dma_channel)
+            stack.callback(_close, instance, in_use)
+            private = instance.device.contents
+            pins = dict(filter(None, self.pins))
+            shifter = registers.Shifter(self.driver, private.pwm or private.pcm, private.clock, private.gpio, pins)
+            stack.callback(shifter.give_pins_back)
+            shifter.finish_setting_up()
+            return LibraryDevice(
+                instance=ctypes.addressof(instance),
+                render=ctypes.cast(library.ws2811_render, c_void_p).value or 0,
+                control_block=private.control_block,
+                buffer=private.buffer,
+                dma=private.dma,
+                in_use_fd=stack.enter_context(in_use.open()).fileno() if in_use else -1,
+                byte_ns=8 * self.symbol_ns / (2 if self.driver == "pwm" else 1),
+                settings=shifter.settings(),
+                gap_flags=shifter.gap_flags(),
+                release=stack.pop_all().close,
+            )
+
+    def _init(self, library: ctypes.CDLL, dma_channel: int) -> Instance:
+        instance = Instance(frequency_hz=self.frequency_hz, dma_channel=dma_channel)
         for channel, pin in zip(instance.channels, self.pins, strict=True):
             if pin:
                 channel.gpio, channel.invert = pin
@@ -146,14 +179,12 @@ class LibrarySpec:
             if instance.device:  # some failures leave the mailbox open, and retries would use up descriptors
                 _free(instance)
             raise DeviceError(self._explain(status, library.ws2811_get_return_t_str(status).decode()))
-        private = instance.device.contents
-        if not self._layout_holds(private):
+        if not self._layout_holds(instance.device.contents):
             library.ws2811_fini(ctypes.byref(instance))
             raise DeviceError(f"rpi_ws281x does not have the layout of version {VERSION}. {_REINSTALL}")
         for channel in instance.channels:
             channel.count = 0
-        render = ctypes.cast(library.ws2811_render, c_void_p).value or 0
-        return LibraryDevice(ctypes.addressof(instance), private.buffer, private.dma, render, partial(_close, instance))
+        return instance
 
     def _layout_holds(self, private: PrivateDevice) -> bool:
         return (
@@ -165,12 +196,7 @@ class LibrarySpec:
         )
 
     def _explain(self, status: int, reason: str) -> str:
-        if status == _NOT_SUPPORTED:
-            mend = (
-                "It runs on a Raspberry Pi 0 to 4, but lacks a few board revisions: there use "
-                'driver = "spi" on GPIO 10. Without a Pi, add --simulate.'
-            )
-        elif status == _OUT_OF_MEMORY:
+        if status == _OUT_OF_MEMORY:
             mend = "Its buffer is GPU memory: raise gpu_mem in /boot/firmware/config.txt and reboot."
         else:
             mend = "Run `pixelbridge doctor` on this patch to see what the board lacks."

@@ -6,7 +6,7 @@ from contextlib import suppress
 from ctypes import c_char, c_uint16, c_uint32, c_uint64
 from typing import ClassVar, Self
 
-from pixelbridge.outputs import kernel
+from pixelbridge.outputs.devices import kernel
 
 CONNECTOR_DPI = 17
 DISCONNECTED = 2
