@@ -9,7 +9,7 @@ UNIT=/etc/systemd/system/pixelbridge.service
 PACKAGES="gcc libc6-dev python3-dev python3-venv"
 USAGE="Usage: sudo ./install.sh [PATCH] [--board B] [--keep-boot]
   PATCH        default: the one in use, else a starter in /var/lib/pixelbridge
-  --board B    pi3, pi4 or pi5, where the board is not detected
+  --board B    pi0 to pi5, or a name such as zero2w or cm4, where the board is not detected
   --keep-boot  leave config.txt and cmdline.txt alone, and only say what they need"
 
 fail() {
@@ -24,8 +24,8 @@ while [ $# -gt 0 ]; do
         --keep-boot) mend_boot="" ;;
         --board)
             case ${2-} in
-                pi3 | pi4 | pi5) board=$2 && shift ;;
-                *) fail "--board takes pi3, pi4 or pi5." ;;
+                pi[0-5] | pi[0-5][abw+]* | pi02* | pi[45]00* | cm[013-5]* | zero*) board=$2 && shift ;;
+                *) fail "--board takes pi0 to pi5, or a name such as zero2w, pi400 or cm4." ;;
             esac
             ;;
         -*) fail "There is no option $1." "$USAGE" ;;

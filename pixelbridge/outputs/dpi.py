@@ -29,7 +29,7 @@ _NO_SCREEN = (
     "Before wiring strips, set up SSH and run: sudo systemctl set-default multi-user.target"
 )
 UNPROVEN_ON_PI3 = (
-    "dpi's display mode is not known to work on a Pi 0 to 3: others report a flashing first pixel with it. "
+    "With dpi a Pi 0 to 3 is not known to work: others report a flashing first pixel in this display mode. "
     "Prefer pwm, pcm or spi there, or check the wire with a logic analyser."
 )
 _THIN_MEND = (

@@ -12,7 +12,7 @@ from pixelbridge.system.machine import Machine
 # Idle and busy, by default. A Pi 1 and a Pi 2 never go above idle.
 _USUAL_MHZ = {"pi1": (250, 250), "pi2": (250, 250), "pi4": (200, 500)}
 _OTHERS_MHZ = 250, 400
-_MEND = "Run `sudo pixelbridge service install --mend-boot`, or add the lines that `pixelbridge doctor` prints; then reboot."
+_MEND = "Run `sudo pixelbridge service install --mend-boot`, or add the lines from `pixelbridge doctor`; then reboot."
 
 
 def range_mhz(machine: Machine, setting: Callable[[str], int | None]) -> tuple[int, int]:

@@ -33,7 +33,10 @@ _METRICS: dict[str, tuple[tuple[str, ...], ...]] = {
         ("output_limit_amperes", "max_current_a", "The output's own current limit."),
         ("output_limiting", "limiting", "1 while a current limit dims it."),
         ("output_overridden", "override", "1 while a test or blackout replaces the console."),
-        ("output_fault", "fault", "1 while its device has failed."),
+        ("output_fault", "fault", "1 while its device has failed, or its clock is wrong."),
+        ("output_clock_wrong", "clock_wrong", "1 while its pulses are timed outside the chip's windows."),
+        ("output_warning", "warning", "1 while its device runs with a warning."),
+        ("output_underruns_total", "underruns", "Frames in which DMA was seen to be late, on pwm and pcm."),
     ),
     "supply": (
         ("supply",),

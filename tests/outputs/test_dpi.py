@@ -11,6 +11,7 @@ from pixelbridge.outputs.dpi import plan_dpi
 from pixelbridge.outputs.plan import Strip, StripFault
 from tests.outputs.standins.drm_scanout import edges_by_gpio, refresh_hz
 from tests.support.datasheets import SHEETS, decode
+from tests.support.patches import output, rig_of
 
 
 def plan_for(chip, pixels, board="pi4"):
@@ -27,6 +28,31 @@ def test_each_chip_stays_in_its_windows_across_blanking(chip, pixels):
     encoder.fill(buffer)
     edges = edges_by_gpio(plan.wave, [buffer, buffer])[4]
     assert [each.data for each in decode(chip, SHEETS[chip].idle, edges)] == [frame, frame]
+
+
+@pytest.mark.parametrize("chip", [name for name, chip in CHIPS.items() if chip.timing])
+def test_the_margin_on_a_pi_4_is_what_its_oscillator_leaves(chip):
+    plan, timing = plan_for(chip, 9), CHIPS[chip].timing
+    encoder, buffer = plan.encoder.build(), bytearray(plan.buffer_bytes)
+    encoder.load(0, random.Random(0).randbytes(CHIPS[chip].frame_bytes(9)))
+    encoder.fill(buffer)
+    edges = edges_by_gpio(plan.wave, [buffer], oscillator_hz=54_000_000)[4]
+    widths = {end - start for start, end in zip(edges[::2], edges[1::2], strict=True)}
+    least_ns = min(max(timing.zero.margin_ns(width), timing.one.margin_ns(width)) for width in widths)
+    assert least_ns >= 20
+    assert 20 <= plan.strips[0].pulses.margin_ns <= least_ns + 1
+
+
+def test_windows_too_narrow_for_the_grid_are_still_driven_and_the_margin_is_stated():
+    timing = {"zero_ns": [395, 439], "one_ns": [700, 1000], "period_ns": 1250}
+    (plan,) = rig_of(output(chip="custom", timing=timing, driver="dpi")).ports
+    assert plan.strips[0].pulses.margin_ns == pytest.approx(22 * 1000 / 54 - 395)
+    assert "keeps only 12 ns" in plan.notes[-1]
+
+
+@pytest.mark.parametrize("board", BOARDS)
+def test_only_a_pi_3_is_warned_that_the_mode_is_unproven(board):
+    assert any("not known to work" in note for note in plan_for("tm1804", 1, board).notes) == (board == "pi3")
 
 
 @pytest.mark.parametrize("board", BOARDS)

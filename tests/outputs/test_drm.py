@@ -161,6 +161,27 @@ def test_a_display_that_stalls_is_reported_and_taken_up_again(card):
         assert bridge.stop() == 0, bridge.log
 
 
+def test_a_second_bridge_is_told_who_has_the_display(card):
+    with running(card, on_pin(4)) as bridge:
+        done = pixelbridge(
+            "run", card.folder / "patch.toml", "--bind", own_loopback_address(), env=os.environ | card.env
+        )
+    assert f"dpi is in use by another pixelbridge: process {bridge.process.pid}" in done.stderr
+
+
+def test_a_wrong_pixel_clock_keeps_a_tm1903s_display_blank_until_it_is_right(card):
+    card.stretch(1.5)
+    with running(card, on_pin(4, chip="tm1903")) as bridge:
+        bridge.wait_for_log("The dpi clock is wrong: pulses last 150%")
+        assert all(map(is_blank, set(card.refreshes)))
+        card.stretch(1)
+        first = wait_until(lambda: next((each for each in dict.fromkeys(card.refreshes) if not is_blank(each)), None))
+        assert data_on(4, "tm1903", first) == [bytes.fromhex("FF 52 94") * 3]
+        card.stretch(0.5)
+        bridge.wait_for_log("The dpi clock is wrong", count=2)
+        assert is_blank(card.refreshes[-1]), "the display repeats its buffer unasked"
+
+
 @pytest.mark.parametrize("fault", ["signal-in-set-up", "signal-in-flip"])
 def test_a_call_that_a_signal_interrupts_is_made_again(card, fault):
     card.fail(fault)
@@ -198,6 +219,7 @@ def test_a_console_that_can_reach_the_pins_is_warned_of(card, console_on):
     [
         ("no-overlay", "has a DPI connector. Add the lines that `pixelbridge check` prints"),
         ("18-bit", "not set to rgb888, so outputs would reach the wrong pins. Add the lines"),
+        ("rgb-order", "Take rgb-order out of"),
         ("forced-off", "replace video=DPI-1:d with drm_kms_helper.fbdev_emulation=0"),
         ("not-in-group", "sudo usermod -aG video"),
         ("not-master", "sudo systemctl set-default multi-user.target"),
@@ -211,6 +233,9 @@ def test_each_fault_says_what_to_change(card, fault, mend):
         card.connector.rmdir()
     elif fault == "18-bit":
         card.set_bus_format(RGB666)
+    elif fault == "rgb-order":
+        (node := card.folder / "proc/device-tree/soc/dpi@7e208000").mkdir(parents=True)
+        (node / "rgb_order").write_text("bgr\0")
     else:
         card.fail(fault)
     patch = write_patch(card, on_pin(4))

@@ -82,11 +82,24 @@ def test_a_reload_can_change_the_program_and_the_polarity(bench):
 
 
 @pytest.mark.parametrize(
-    ("state", "mend"), [("missing", "apt full-upgrade"), ("denied", "usermod -aG gpio"), ("taken", "other programs")]
+    ("state", "mend"),
+    [
+        ("missing", "apt full-upgrade, then sudo rpi-eeprom-update -a"),
+        ("denied", "usermod -aG gpio"),
+        ("taken", "other programs"),
+    ],
 )
 def test_a_device_that_will_not_start_says_what_to_change(bench, state, mend):
     bench.switch(f"pio.{state}")
     assert mend in bench.refusal(output(gpio=18))
+
+
+def test_dma_that_answers_late_breaks_no_pulse_of_mixed_strips(bench):
+    bench.set("pio.dma-latency", 700)  # the longest handshake that is reported
+    slow = output(name="b", chip="tm1804-slow", gpio=5, pixels=20, universe=2)
+    with bench.running(output(gpio=4, pixels=40), slow) as bridge:
+        bench.show_rgb(bridge, 4, "tm1804", colours(40))
+        bench.show_rgb(bridge, 5, "tm1804-slow", colours(20, seed=1), universe=2)
 
 
 def test_a_failing_device_is_retried_while_spi_goes_on(bench):

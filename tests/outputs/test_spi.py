@@ -5,7 +5,8 @@ from bisect import bisect_right
 import pytest
 
 from tests.outputs.standins.bench import TM1903_AT_20_MA, Bench, artnet_frame, colours, tm1814_frame
-from tests.support.patches import output
+from tests.support.datasheets import SHEETS
+from tests.support.patches import output, rig_of
 from tests.support.process import wait_until
 
 MOSI, SCLK = 10, 11
@@ -85,6 +86,45 @@ def test_a_reload_that_bufsiz_cannot_hold_is_refused_and_the_strip_plays_on(tmp_
         bridge.wait_for_log("spidev.bufsiz=65536")
         bench.show_rgb(bridge, MOSI, "tm1804", colours(3))
     assert not (tmp_path / "patch.toml.last-good").exists()
+
+
+@pytest.mark.parametrize("chip", ["tm1804", "tm1903"])
+def test_a_pi_5_that_pauses_between_bytes_breaks_no_pulse_and_is_no_wrong_clock(tmp_path, chip):
+    bench = Bench(tmp_path, "pi5")
+    bench.switch("spi.pausing")
+
+    def pulses_ns():
+        edges = bench.sent(MOSI)[-1].edges if bench.sent(MOSI) else []
+        return {end - start for start, end in zip(edges[::2], edges[1::2], strict=True)}
+
+    with bench.running(on_spi(chip=chip, pixels=100)) as bridge:
+        bridge.send(*artnet_frame(colours(100)))
+        widths = wait_until(lambda: len(bench.sent(MOSI)) > 3 and len(found := pulses_ns()) > 1 and found)
+    zero, one = sorted(widths)
+    assert SHEETS[chip].zero[0] < zero < SHEETS[chip].zero[1]
+    assert SHEETS[chip].one[0] < one < SHEETS[chip].one[1]
+    assert "clock is wrong" not in bridge.log
+
+
+@pytest.mark.parametrize(("chip", "pixels"), [("ucs8903", 3), ("tm1804", 7000)])
+def test_where_no_symbols_survive_a_pause_a_pi_5_is_told_to_use_pio(chip, pixels):
+    (note,) = rig_of(on_spi(chip=chip, pixels=pixels), board="pi5").ports[0].notes
+    assert 'Use driver = "pio"' in note
+
+
+@pytest.mark.parametrize("board", ["pi3", "pi4", "pi5"])
+@pytest.mark.parametrize("chip", ["tm1803", "tm1903", "tm1809-slow"])
+def test_a_strip_that_outgrows_the_default_bufsiz_keeps_its_pulses(board, chip):
+    ports = [rig_of(on_spi(chip=chip, pixels=pixels), board=board).ports[0] for pixels in range(1, 500, 45)]
+    assert len({port.strips[0].pulses for port in ports}) == 1
+
+
+def test_until_bufsiz_is_raised_a_strip_that_fitted_it_plays_on_with_a_warning(tmp_path):
+    bench = Bench(tmp_path, bufsiz=4096)
+    with bench.running(on_spi(chip="tm1803", pixels=300)) as bridge:
+        bench.show_rgb(bridge, MOSI, "tm1803", colours(300))
+    assert "second-best pulses" in bridge.log
+    assert "spidev.bufsiz=65536" in bridge.log
 
 
 def test_a_failing_device_is_retried_while_another_output_goes_on(tmp_path):

@@ -68,8 +68,8 @@ class Pi:
     def patch(self, *outputs, path="var/lib/pixelbridge/patch.toml", **tables):
         return self.write(path, patch_text(*outputs, **tables))
 
-    def examine(self, *outputs, is_64_bit=True, **tables):
-        machine = Machine(self.root, is_64_bit=is_64_bit)
+    def examine(self, *outputs, **tables):
+        machine = Machine(self.root)
         patch = self.patch(*outputs, **tables)
         return examine(load_rig(patch, machine.board), patch, machine)
 

@@ -1,15 +1,13 @@
 import json
 import os
-import struct
-from importlib.util import find_spec
-from pathlib import Path
 
 import pytest
 
-from pixelbridge.system.devices import LIBRARY_REVISIONS
+from pixelbridge.rig.report import describe
+from pixelbridge.system.boot import BootFiles
 from pixelbridge.system.install import install
 from pixelbridge.system.machine import Machine
-from tests.support.patches import output
+from tests.support.patches import output, rig_of
 from tests.support.process import pixelbridge
 from tests.system.pis import CMDLINE, CONFIG, FRESH_CMDLINE, FRESH_CONFIG, Pi
 
@@ -106,23 +104,68 @@ def test_dpi_wants_full_kms_24_bits_and_no_desktop(pi):
     assert "desktop" not in pi.faults(DPI)
 
 
-def test_the_revisions_are_those_in_the_installed_library():
-    binary = Path(find_spec("_rpi_ws281x").origin).read_bytes()
-    words = struct.unpack(f"{len(binary) // 4}I", binary[: len(binary) // 4 * 4])
-    bases = {(0x20000000, 0x40000000), (0x3F000000, 0xC0000000), (0xFE000000, 0xC0000000)}
-    assert {words[at] for at in range(len(words) - 2) if words[at + 1 : at + 3] in bases} == LIBRARY_REVISIONS
+@pytest.mark.parametrize(
+    ("config", "revision", "cause"),
+    [
+        ("dtoverlay=disable-bt", 0xC03114, "dtoverlay=disable-bt"),
+        ("dtoverlay=miniuart-bt", 0xA02082, "dtoverlay=miniuart-bt"),
+        ("", 0xA01041, "The default of a board without Bluetooth"),
+    ],
+)
+def test_a_serial_port_that_is_on_by_default_clashes_with_dpi(tmp_path, config, revision, cause):
+    pi = Pi(tmp_path, "pi4" if revision == 0xC03114 else "pi3", config, revision)
+    fault = pi.faults(DPI)["pins"]
+    assert fault.text.startswith(f"{cause} gives GPIO 14, 15 to the serial port")
+    assert "pins" not in pi.faults(PWM)
+    pi.write(CONFIG, "\n".join([config, *fault.config_txt]))
+    assert "pins" not in pi.faults(DPI)
 
 
-def test_a_revision_that_the_library_lacks_matters_only_to_its_drivers(tmp_path):
-    pi = Pi(tmp_path, "pi3", revision=0xA52082)
-    assert 'driver = "spi"' in pi.faults(PWM)["revision"].text
-    assert "revision" not in pi.faults(SPI)
-    assert "revision" not in pi.faults(PWM, is_64_bit=False)  # there the library ignores who made the board
+@pytest.mark.parametrize("extra", [",rgb-order=bgr", "\ndtparam=rgb-order=grb", ",rgb565", ",bus-format=0x1013"])
+def test_an_overlay_parameter_that_moves_the_dpi_pins_is_to_be_removed(pi, extra):
+    config = "dtoverlay=vc4-kms-v3d\ndtoverlay=vc4-kms-dpi-generic,rgb888"
+    pi.write(CONFIG, config + extra)
+    assert [line.number for line in pi.faults(DPI)["overlays"].remove] == [2]
+    pi.write(CONFIG, config + ",rgb-order=rgb")
+    assert "overlays" not in pi.faults(DPI)
+
+
+@pytest.mark.parametrize("model", ["zero2", "pi4", "pi5"])
+@pytest.mark.parametrize("strips", [[output()], [LONG_SPI], [DPI], [SPI, output(name="b", gpio=18)]])
+def test_doctor_accepts_the_lines_that_check_and_the_page_print(tmp_path, model, strips):
+    pi = Pi(tmp_path, model)
+    report = describe(rig_of(*strips, board=Machine(pi.root).board.name))
+    pi.write(CONFIG, FRESH_CONFIG + "\n".join(report["config_txt"]))
+    pi.write(CMDLINE, " ".join([FRESH_CMDLINE.strip(), *report["cmdline_txt"]]))
+    reboot(pi)
+    pi.nodes("pio0")
+    assert pi.faults(*strips) == {}
+
+
+def test_a_card_is_read_with_the_filters_of_the_board_that_is_named(pi):
+    (pi.root / "proc/device-tree/compatible").unlink()
+    pi.write(CONFIG, "[pi2]\ndtparam=audio=on\n[pi3]\ndtparam=audio=off")
+    assert BootFiles(Machine(pi.root, "pi2")).value("dtparam=audio") == "on"
+
+
+def test_a_revision_that_the_library_lacks_is_no_fault(tmp_path):
+    assert Pi(tmp_path, "pi3", "", revision=0x9020E1).faults(PWM) == {}
+
+
+def test_pwm_and_pcm_each_need_a_dma_channel(pi):
+    controller = "sys/bus/platform/devices/fe007000.dma-controller"
+    for index in range(8):  # channels 2 and 4 to 10
+        pi.write(f"{controller}/dma/dma0chan{index}/in_use", "0\n" if index == 5 else "1\n")
+    assert [each.text for each in pi.examine(PCM).findings if each.check == "dma"] == [
+        "The kernel leaves DMA channel 8 free."
+    ]
+    assert "dma" in pi.faults(PCM, output(name="b", gpio=18))
 
 
 def test_the_service_needs_a_pio_node_that_is_open_to_its_group(tmp_path, stand_ins):
     pi = Pi(tmp_path / "pi", "pi5")
     assert "full-upgrade" in pi.faults(output())["device"].commands[0]
+    assert "sudo rpi-eeprom-update -a" in pi.faults(output())["device"].commands
     install(None, Machine(pi.root), mend_boot=False)
     pi.nodes("pio0", mode=0o600)
     assert 'SUBSYSTEM=="*-pio", GROUP="gpio", MODE="0660"' in pi.faults(output())["permissions"].commands[0]

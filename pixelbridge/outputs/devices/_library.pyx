@@ -21,6 +21,7 @@ cdef enum:
     FILL_US = 30  # by then DMA has filled the FIFO
     LAST_LOOK_NS = 150000  # before DMA ends, to allow for a late wake-up
     SLACK_BYTES = 16  # DMA moves in steps
+    FIFO_BYTES = 256  # the deepest
     PROBE_MS = 5
     MAX_PROBE_BYTES = 65528
 
@@ -149,4 +150,5 @@ cdef class LibraryDevice(Device):
             self.watch()
             error = self.wait()
         self.block[BLOCK_INFO], self.block[BLOCK_SOURCE], self.block[BLOCK_BYTES] = info, source, size
+        self.ready_ns = clock_ns() + <int64_t>(FIFO_BYTES * self.byte_ns)  # a frame must not queue behind its tail
         return error

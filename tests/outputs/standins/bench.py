@@ -1,11 +1,15 @@
 """`pixelbridge run` on a stand-in Pi, with a logic analyser on its pins."""
 
+import ctypes
+import json
 import mmap
 import os
+import re
 import struct
 from array import array
 from collections import defaultdict, namedtuple
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from http.client import HTTPConnection
 
 from tests.outputs.standins.pi import MODELS, stand_in_pi
 from tests.support import datasheets
@@ -38,6 +42,18 @@ def tm1814_frame(rgbw, current_ma=20):
 TM1903_AT_20_MA = bytes.fromhex("FF 52 94")
 
 
+def page_of(bridge):
+    port = int(re.search(r"http://127\.0\.0\.1:(\d+)/", bridge.log)[1])
+
+    def get(path):
+        with closing(HTTPConnection("127.0.0.1", port)) as client:
+            client.request("GET", path)
+            text = client.getresponse().read().decode()
+        return json.loads(text) if path.startswith("/api/") else text
+
+    return get
+
+
 class Bench:
     def __init__(self, directory, board="pi4", **options):
         need_program("gcc")
@@ -59,14 +75,12 @@ class Bench:
         (self.directory / "next").write_text(str(number))
         (self.directory / "next").rename(self.directory / name)
 
-    @contextmanager
     def register(self, offset):
         """A word of the Pi's registers, as another program would map it."""
         with (self.directory / "stand-in-memory.node").open("r+b") as file:
             page = (MODELS[self.board].registers_mib << 20) + offset - offset % mmap.PAGESIZE
-            with mmap.mmap(file.fileno(), mmap.PAGESIZE, offset=page) as memory, memoryview(memory) as view:
-                with view[offset % mmap.PAGESIZE :][:4].cast("I") as word:
-                    yield word
+            memory = mmap.mmap(file.fileno(), mmap.PAGESIZE, offset=page)
+        return ctypes.c_uint32.from_buffer(memory, offset % mmap.PAGESIZE)
 
     def write_patch(self, *outputs, **tables):
         self.patch.write_text(patch_text(*outputs, **tables))
@@ -81,6 +95,12 @@ class Bench:
         assert not complaints.exists(), complaints.read_text()
         assert bridge.process.returncode == 0, bridge.log
         assert "does not answer" not in bridge.log
+
+    @contextmanager
+    def with_page(self, *outputs):
+        """As `running`, with a function that gets a path from the bridge's web server."""
+        with self.running(*outputs, web={"listen": "127.0.0.1:0"}) as bridge:
+            yield bridge, page_of(bridge)
 
     def refusal(self, *outputs):
         """What a bridge says that cannot start."""
