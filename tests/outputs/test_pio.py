@@ -95,7 +95,7 @@ def test_a_device_that_will_not_start_says_what_to_change(bench, state, mend):
 
 
 def test_dma_that_answers_late_breaks_no_pulse_of_mixed_strips(bench):
-    bench.set("pio.dma-latency", 700)  # the longest handshake that is reported
+    bench.set("pio.dma-latency", 2000)  # a few handshakes, each said to take 350 to 700 ns
     slow = output(name="b", chip="tm1804-slow", gpio=5, pixels=20, universe=2)
     with bench.running(output(gpio=4, pixels=40), slow) as bridge:
         bench.show_rgb(bridge, 4, "tm1804", colours(40))
