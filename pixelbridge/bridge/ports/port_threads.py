@@ -26,7 +26,7 @@ class PortThreads:
         """Waits until a blackout has latched on these strips, or their device has failed."""
 
         def is_done(thread: PortThread) -> bool:
-            if not (thread.is_alive and (port := thread.port)):
+            if not (thread.is_alive and (port := thread.port)) or thread.is_held:
                 return True
             return all(port.dark_ns(gpio) <= time.monotonic_ns() for gpio in port.states if gpio in gpios)
 

@@ -86,7 +86,7 @@ def test_the_status_lists_it_and_nothing_is_diagnosed():
     commit(stage, u1=RED, u2=RED)
     keep_sending(stage, 3000, lambda: [artdmx(1, BLUE)])
     monitor = Monitor(SimpleNamespace(path=stage.path, rig=stage.rig))
-    monitor._outputs = SimpleNamespace(review=lambda _: None, status=dict)
+    monitor._outputs = SimpleNamespace(review=lambda _: None, status=dict, warnings=[])
     monitor.review(stage.now_ns, [])
     status = monitor.status()
     listed = [
