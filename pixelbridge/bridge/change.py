@@ -28,6 +28,7 @@ class Changeable(Protocol):
     def unprepare(self) -> None: ...
     def wait_until_dark(self, gpios: Collection[int]) -> None: ...
     def switch(self, built: BuiltRig) -> None: ...
+    def settle(self) -> None: ...
 
 
 class Save(NamedTuple):
@@ -88,6 +89,7 @@ def _move(bridge: Changeable, new: BuiltRig) -> None:
         bridge.wait_until_dark(leaving)
         bridge.switch(new)
         path.overrides.keep_only(new)
+    bridge.settle()
 
 
 def _would_stay_lit(before: OutputPlan, after: OutputPlan | None) -> bool:

@@ -120,9 +120,12 @@ class FramePath:
             if output.power.is_limited and not (before and before.power.is_limited):
                 newcomers[gpio] = self.built.port_of[gpio].look(gpio)[1] if before else 0
         self._budget.set_limits(limits, newcomers)
+        if self.built.ports:  # a strip that a running bridge did not drive is dark
+            for gpio in newcomers.keys() - self.built.outputs.keys():
+                self._budget.stop_waiting_for(gpio)
 
 
 def _forgetful(rig: Rig) -> set[int]:
-    """The universes whose look ends with their last source, and so must not come back with a shorter one."""
+    """The universes that on_loss clears. A later source that sends fewer slots must not bring their old look back."""
     outputs = (output for output in rig.outputs.values() if output.loss.action is not OnLoss.HOLD)
     return {universe for output in outputs for universe in output.pixel_universes}

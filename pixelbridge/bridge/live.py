@@ -36,14 +36,16 @@ class Bridge:
         self.network = Network(self.path.receiver, rig, address)
         self.threads = PortThreads(simulate=simulate)
         self._watcher = watcher
+        self._replaced: list[BuiltRig] = []  # whose ports may still be sending their last frames
         self.started_ns = time.monotonic_ns()
         try:
-            self.threads.run(self.path.built.ports)
+            self.threads.switch(self.path.built.ports)
+            self.network.switch(rig)
+            self.threads.settle(self.lock)
             faults = [thread.fault for thread in self.threads.in_use]
             if needs_a_device and all(faults):
                 raise DeviceError("\n".join(map(str, faults)))
             self.threads.report()
-            self.network.switch(rig)
         except BaseException:
             self.close()
             raise
@@ -71,28 +73,33 @@ class Bridge:
 
     def switch(self, built: BuiltRig) -> None:
         """A step of `change_patch`. A device that fails to open is no reason to go back: it may need a reboot."""
-        old = self.path.built
-        self.threads.stop_all_but(built.ports)
+        self._replaced.append(self.path.built)
         self.path.switch(built)
-        self.threads.run(built.ports)
-        self.threads.report()
-        self._hand_to_watcher(old)
+        self.threads.switch(built.ports)
         self.network.switch(built.rig)  # last, since a socket that it closes could not be had back
+
+    def settle(self) -> None:
+        """Waits for the threads after a switch, without holding the lock for long."""
+        self.threads.settle(self.lock)
+        with self.lock:
+            self.threads.report()
+            self.watch()
+            self._replaced.clear()
 
     def watch(self) -> None:
         """Hands the watcher what has been sent since the last call."""
-        self._hand_to_watcher(self.path.built)
-
-    def _hand_to_watcher(self, built: BuiltRig) -> None:
-        for port in built.ports.values():
-            if self._watcher and port.tap:
-                for start_ns, buffer in port.tap.take():
-                    self._watcher(port.plan, start_ns - self.started_ns, buffer)
+        if self._watcher:
+            # The newest are taken first, so that no older frame can turn up after a newer one has been handed on.
+            ports = [port for built in (self.path.built, *reversed(self._replaced)) for port in built.ports.values()]
+            for plan, frames in reversed([(port.plan, port.tap.take()) for port in ports if port.tap]):
+                for start_ns, buffer in frames:
+                    self._watcher(plan, start_ns - self.started_ns, buffer)
 
     def close(self) -> None:
         """The strips keep their last look."""
         self.network.close()
-        self.threads.stop_all_but()
+        self.threads.switch({})
+        self.threads.settle(self.lock)
         self.watch()
         if missed := sum(port.tap.missed for port in self.path.built.ports.values() if port.tap):
             _log.warning("%d frames were sent but not recorded: the recording could not keep up.", missed)

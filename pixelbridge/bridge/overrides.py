@@ -46,7 +46,7 @@ class Overrides:
         for gpio, port in built.port_of.items():
             look, override = self._shown.get(port.states[gpio], (BLACKOUT, None))
             if override and look.moves:
-                port.set_override(gpio, override, slots_for(look, override.plan, seconds))
+                port.set_override(gpio, override, slots_for(look, built.outputs[gpio], seconds))
 
     def _show(self, built: BuiltRig, gpio: int, look: Look | None) -> None:
         port = built.port_of[gpio]
@@ -55,7 +55,7 @@ class Overrides:
             return
         if look and look.pattern != BLACKOUT.pattern:
             override = Override(plan_for(look, built.outputs[gpio]), look.is_aid)
-            port.set_override(gpio, override, slots_for(look, override.plan, self._seconds))
+            port.set_override(gpio, override, slots_for(look, built.outputs[gpio], self._seconds))
         else:
             port.set_blackout(gpio, look is not None)
         if look:

@@ -48,7 +48,7 @@ class PatchFile:
         try:
             data = self.read()
             started = self._run(self.path, data, run)
-        except DeviceError:  # the machine is at fault, not the patch
+        except DeviceError:  # the patch has been built, so an older copy is out of date all the same
             self._renew_copy(data)
             raise
         except UserError as error:

@@ -39,7 +39,11 @@ def read_to_replace(path: Path) -> bytes | None:
     try:
         if not path.stat().st_mode & stat.S_IWUSR:
             raise UserError(f"{path} is write-protected, so nothing was saved. To allow it: sudo chmod u+w {path}")
-        return read_bytes(path, "Nothing was saved over it. Let the bridge read it, or move it away.")
+        data = read_bytes(path, "Nothing was saved over it. Let the bridge read it, or move it away.")
+        if not os.access(path, os.W_OK) and os.access(path.parent, os.W_OK):
+            mend = f"sudo chown --reference={path.parent} {path}"
+            raise UserError(f"The bridge's user may not write {path}, so nothing was saved. To allow it: {mend}")
+        return data
     except FileNotFoundError:
         return None
     except OSError as error:
@@ -120,9 +124,15 @@ def is_frozen(path: Path) -> bool:
         os.close(os.open(path, os.O_WRONLY | os.O_NONBLOCK))
     except OSError as error:
         if error.errno == errno.EACCES:
-            return os.access(path, os.F_OK) and not os.access(path.parent, os.W_OK)
+            return os.access(path, os.F_OK) and not _may_remove(path)
         return error.errno in (errno.EROFS, errno.EPERM)
     return False
+
+
+def _may_remove(path: Path) -> bool:
+    folder = path.parent.stat()
+    is_anothers = folder.st_mode & stat.S_ISVTX and os.geteuid() not in (folder.st_uid, path.lstat().st_uid)
+    return os.access(path.parent, os.W_OK) and not is_anothers
 
 
 def _sync_folder(path: Path) -> None:

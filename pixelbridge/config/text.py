@@ -60,14 +60,13 @@ def encode(text: str, sources: Iterable[bytes]) -> bytes:
     for source in sources:
         for line in () if wide_encoding(source) else source.splitlines():
             for piece in () if _is_utf_8(line) else re.findall(_PIECE.encode(), line):
-                originals[decode_legacy(piece).translate(_UNSEEN).strip(" ")].append(piece.strip(b" "))
+                originals[decode_legacy(piece).translate(_UNSEEN)].append(piece)
 
     def restored(piece: str) -> bytes:
-        core = piece.strip(" ")
-        if piece.isascii() or not (choices := originals.get(core)):
+        if piece.isascii() or not (choices := originals.get(piece)):
             return piece.encode()
         choices.rotate(-1)  # unlike bytes can give the same guess, so they are handed out in turn
-        return piece.encode().replace(core.encode(), choices[-1], 1)
+        return choices[-1]
 
     def line_of(line: str) -> bytes:
         data = b"".join(map(restored, re.split(f"({_PIECE})", line)))

@@ -3,7 +3,7 @@ from libc.stdint cimport uint8_t
 
 cdef enum:
     CONSTANT_SWITCH = 4  # 0 turns constant mode off
-    SEGMENT_SWITCH = 5  # 0 gives every chip the least current that any chip of the strip has
+    OWN_CURRENT_SWITCH = 5  # 0 gives every LED the least current that any LED of the strip has
     TRIM_SIZE = 6
 
 # What can lower the patch's currents while running: a level for each colour in wire order, from 0 for the chip's
@@ -15,22 +15,22 @@ cdef struct Run:
     int pixels
     bint constant
     uint8_t codes[4]
-    uint8_t least_codes[4]  # among all the strip's runs
+    uint8_t least_code  # of any colour in any of the strip's runs
 
 
 cdef inline int trimmed_code(const Run *run, const Trim *trim, int colour) noexcept nogil:
-    cdef int code = run.codes[colour] if trim.levels[SEGMENT_SWITCH] else run.least_codes[colour]
+    cdef int code = run.codes[colour] if trim.levels[OWN_CURRENT_SWITCH] else run.least_code
     return code * trim.levels[colour] // 255
 
 
 cdef inline int read_runs(object runs, Run *out) except -1:
-    least_codes = [min(codes) for codes in zip(*[run.codes for run in runs])]
+    least_code = min([min(run.codes) for run in runs])
     for wanted in runs:
         out.pixels = wanted.pixels
         out.constant = wanted.constant
         for colour, code in enumerate(wanted.codes):
             out.codes[colour] = code
-            out.least_codes[colour] = least_codes[colour]
+        out.least_code = least_code
         out += 1
     return len(runs)
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
+from pixelbridge._limits import GPIO_PINS
 from pixelbridge.encoders.profile import Chip
 from pixelbridge.outputs import dpi, pio, pwm, spi
 from pixelbridge.outputs.boards import Board
@@ -63,6 +64,16 @@ def check_fits_kernel(plan: PortPlan) -> None:
         plan.device.check_bufsiz()
 
 
+def pins_held(plan: PortPlan) -> set[int]:
+    if plan.driver == "dpi":
+        return set(range(GPIO_PINS))
+    return {pin for strip in plan.strips for pin in _pins_of(strip)}
+
+
+def _pins_of(strip: Strip) -> list[int]:
+    return [strip.gpio] if strip.chip.timing else [strip.gpio, spi.CLOCK_PIN]
+
+
 def _best_driver(strip: Strip, board: Board) -> str:
     if not strip.chip.timing:
         return "spi"
@@ -77,7 +88,7 @@ def _pin_list(driver: str) -> str:
 def _check_pins_differ(strips: Sequence[Strip]) -> None:
     taken: dict[int, Strip] = {}
     for strip in strips:
-        for gpio in [strip.gpio] if strip.chip.timing else [strip.gpio, spi.CLOCK_PIN]:
+        for gpio in _pins_of(strip):
             if (first := taken.setdefault(gpio, strip)) is not strip:
                 message = f'GPIO {gpio} is already used by output "{first.name}". Give each output its own pin.'
                 raise StripFault(strip, "gpio", message)

@@ -2,17 +2,15 @@
 
 from array import array
 from dataclasses import dataclass, replace
+from itertools import chain
 
-from pixelbridge._limits import MAX_SACN_UNIVERSE, SLOTS
-from pixelbridge.patch import painting
-from pixelbridge.patch.painting import Universes
-from pixelbridge.patch.patterns import PATTERNS
+from pixelbridge._limits import SLOTS
+from pixelbridge.patch.patterns import BLACK, PATTERNS, Cells
 from pixelbridge.patch.plan import OnLoss, OutputPlan, SegmentPlan, SlotRange, White
 
 _AIDS = ("order", "length")
 NAMES = (*(name for name in PATTERNS if name != "black"), "identify", "blackout", *_AIDS)
 _STILL = ("red", "green", "blue", "white", "blackout", "order")
-_MARKED, _LEADING, _DARK = 0, 1, -1  # an aid's console pixels
 _LEADING_LIGHT = 24 / 255  # of the pixels before the one that blinks
 
 
@@ -35,63 +33,62 @@ BLACKOUT = Look("blackout")
 
 
 def plan_for(look: Look, output: OutputPlan) -> OutputPlan:
-    """The output's plan, with the look's level as the master and nothing left that a console controls."""
-    segments = [_aid_segment(look, output)] if look.is_aid else map(_in_colour, output.segments)
-    return replace(
-        output,
-        segments=tuple(
-            replace(each, dimmer=None, gains=tuple(gain * look.level**each.gamma for gain in each.gains))
-            for each in segments
-        ),
-        loss=replace(output.loss, action=OnLoss.HOLD),
-        current_from=None,
-    )
+    """The output's plan for a look, with its level as the master and nothing left that a console controls.
+
+    Each chip gets slots of its own, so that mono segments, and those that share slots, show true colours.
+    """
+    segments, first_slot = [], 0
+    for each in [_aid_segment(output)] if look.is_aid else output.segments:
+        layout = each.layout if look.is_aid else "rgbw" if "w" in each.layout else "rgb"
+        segments.append(
+            replace(
+                each,
+                console_pixel_of_chip=array("i", range(each.pixels)),
+                runs=_flat_range(first_slot, each.pixels * len(layout)),
+                layout=layout,
+                slots_per_colour=1,
+                gains=tuple(gain * look.level**each.gamma for gain in each.gains),
+                dimmer=None,
+            )
+        )
+        first_slot += segments[-1].runs.slots
+    return replace(output, segments=tuple(segments), loss=replace(output.loss, action=OnLoss.HOLD), current_from=None)
 
 
-def slots_for(look: Look, plan: OutputPlan, seconds: float) -> Universes:
-    """The look at this moment, for a plan from `plan_for`."""
-    universes: Universes = {}
-    blink = 255 * (seconds % 0.8 < 0.4)
-    segment, colours = plan.segments[0], len(plan.chip.order)
+def slots_for(look: Look, output: OutputPlan, seconds: float) -> bytes:
+    """The look at this moment: the slots of `plan_for`'s universes, one after another."""
+    blink, colours = 255 * (seconds % 0.8 < 0.4), len(output.chip.order)
     if look.pattern == "order":
-        marked = [255 * (position == look.position) for position in range(1, colours + 1)]
-        painting.put_slots(universes, segment.runs, iter(marked + [0] * colours))
-    elif look.pattern == "length":
+        return bytes(255 * (position == look.position) for position in range(1, colours + 1)) * output.pixels
+    if look.pattern == "length":
         # All colours alike, so that it reads the same while the colour order is still wrong.
-        leading = round(255 * _LEADING_LIGHT ** (1 / segment.gamma))
-        painting.put_slots(universes, segment.runs, iter([blink] * colours + [leading] * colours))
-    else:
-        name = ("white" if blink else "black") if look.pattern == "identify" else look.pattern
-        painting.paint(universes, plan, PATTERNS[name], seconds)
-    return universes
+        leading = round(255 * _LEADING_LIGHT ** (1 / _aid_segment(output).gamma))
+        return bytes([leading] * colours * (look.position - 1) + [blink] * colours)[: output.pixels * colours]
+    pattern = PATTERNS[("white" if blink else "black") if look.pattern == "identify" else look.pattern]
+    slots = bytearray()
+    for segment in output.segments:
+        pixels, width = segment.console_pixel_of_chip, 4 if "w" in segment.layout else 3
+        drawn = iter(pattern(Cells([pixel for pixel in pixels if pixel >= 0], segment.width, segment.height), seconds))
+        slots.extend(chain.from_iterable((next(drawn) if pixel >= 0 else BLACK)[:width] for pixel in pixels))
+    return bytes(slots)
 
 
-def _in_colour(segment: SegmentPlan) -> SegmentPlan:
-    """A mono segment as an RGB one, so that red is red. Its slots move to three times their place, past all others."""
-    if segment.layout != "m" or not (runs := segment.runs):
-        return segment
-    universe, offset = divmod(3 * (runs.universe * SLOTS + runs.address - 1), SLOTS)
-    first = min(3 * runs.slots, SLOTS - offset)
-    middle_runs, last = divmod(3 * runs.slots - first, SLOTS)
-    moved = SlotRange(MAX_SACN_UNIVERSE + 1 + universe, offset + 1, first, middle_runs, SLOTS, last)
-    return replace(segment, layout="rgb", runs=moved)
+def _flat_range(first_slot: int, slots: int) -> SlotRange:
+    universe, offset = divmod(first_slot, SLOTS)
+    first = min(slots, SLOTS - offset)
+    middle_runs, last = divmod(slots - first, SLOTS)
+    return SlotRange(universe, offset + 1, first, middle_runs, SLOTS, last)
 
 
-def _aid_segment(look: Look, output: OutputPlan) -> SegmentPlan:
+def _aid_segment(output: OutputPlan) -> SegmentPlan:
     """Aids doubt the patch, so they light every chip, and no more brightly than any segment that is lit at all."""
     colours = len(output.chip.order)
     lit = [each for each in output.segments if any(each.gains[:colours])] or output.segments
-    if look.pattern == "order":
-        pixels = [_MARKED] * output.pixels
-    else:
-        pixels = ([_LEADING] * (look.position - 1) + [_MARKED] + [_DARK] * output.pixels)[: output.pixels]
     return replace(
         lit[0],
         first_chip=0,
-        console_pixel_of_chip=array("i", pixels),
-        runs=SlotRange(1, 1, 2 * colours),
+        console_pixel_of_chip=array("i", range(output.pixels)),
         layout=output.chip.order,
-        slots_per_colour=1,
         white=White.OFF,
         gamma=max(each.gamma for each in lit),
         gains=tuple(map(min, zip(*(each.gains for each in lit), strict=True))),

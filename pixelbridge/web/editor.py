@@ -20,8 +20,8 @@ from pixelbridge.errors import UserError
 from pixelbridge.rig.compile import Rig, compile_rig
 from pixelbridge.rig.report import describe
 from pixelbridge.web.access import Access, is_loopback
-from pixelbridge.web.listener import Listener
 from pixelbridge.web.messages import Body, Refusal, as_json, problems_of, read_bytes, read_json
+from pixelbridge.web.page_socket import PageSocket
 from pixelbridge.web.worker import Worker
 
 
@@ -48,9 +48,10 @@ def _reply(body: bytes) -> web.Response:
 
 
 class Editor:
-    def __init__(self, service: Service, worker: Worker, access: Access, listener: Listener) -> None:
+    def __init__(self, service: Service, worker: Worker, access: Access, listener: PageSocket) -> None:
         self._service = service
         self._worker = worker
+        self._changes = Worker()  # of their own, so that one which waits for a slow card holds up no reader
         self._access = access
         self._listener = listener
 
@@ -78,7 +79,7 @@ class Editor:
         if (based_on := request.headers.get("If-Match", "").strip('" ')) == "":
             raise Refusal(428, "Say what this replaces. Send If-Match with the revision from GET /api/patch, or *.")
         save = Save(await read_bytes(request), None if based_on == "*" else based_on)
-        async with self._worker.turn(urgent=True):
+        async with self._changes.turn(urgent=True):
             try:
                 await self._service.save(save, [self._check_exposure])
             except EditedMeanwhile as error:
@@ -86,7 +87,7 @@ class Editor:
             return _reply(await asyncio.to_thread(self._describe_stored))
 
     async def reload(self, request: web.Request) -> web.Response:
-        async with self._worker.turn(urgent=True):
+        async with self._changes.turn(urgent=True):
             await self._service.reload()
             return _reply(await asyncio.to_thread(self._describe_stored))
 

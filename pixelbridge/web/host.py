@@ -8,7 +8,7 @@ from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
 from pixelbridge.bridge.service import Service
 from pixelbridge.errors import UserError
-from pixelbridge.web.listener import Listener, open_listener
+from pixelbridge.web.page_socket import PageSocket, open_page_socket
 
 _RETRY_S = 2
 _log = logging.getLogger(__name__)
@@ -21,7 +21,7 @@ class WebHost:
         self.url: str | None = None
         self._service = service
         self._token = token
-        self._listener: Listener | None = None
+        self._listener: PageSocket | None = None
         self._server = AsyncExitStack()
         self._fault: str | None = None
 
@@ -51,7 +51,7 @@ class WebHost:
             self._fault = None
             return
         try:
-            listener = open_listener(wanted, self._listener) if wanted else None
+            listener = open_page_socket(wanted, self._listener) if wanted else None
         except UserError as error:
             if self._fault != str(error):
                 _log.error("%s", error)

@@ -14,9 +14,9 @@ from pixelbridge.web import app
 from pixelbridge.web.access import Access, is_loopback
 from pixelbridge.web.connection import Connection
 from pixelbridge.web.editor import Editor
-from pixelbridge.web.listener import Listener
 from pixelbridge.web.live_stream import LiveStream
 from pixelbridge.web.overrides import OverrideRoutes
+from pixelbridge.web.page_socket import PageSocket
 from pixelbridge.web.reading import Reading
 from pixelbridge.web.worker import Worker
 
@@ -40,7 +40,7 @@ async def _chore(work: Coroutine[None, None, None]) -> AsyncIterator[None]:
 
 
 @asynccontextmanager
-async def serve(service: Service, listener: Listener, token: str | None) -> AsyncIterator[str]:
+async def serve(service: Service, listener: PageSocket, token: str | None) -> AsyncIterator[str]:
     """Yields the page's URL, and closes the listener at the end."""
     async with AsyncExitStack() as stack:
         web, sock = listener.web, stack.enter_context(listener.socket)

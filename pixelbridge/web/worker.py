@@ -18,7 +18,7 @@ class Worker:
 
     @asynccontextmanager
     async def turn(self, *, urgent: bool = False) -> AsyncIterator[None]:
-        """Half the queue is kept for urgent work, so that readers cannot crowd out a save."""
+        """Half the queue is kept for urgent work, so that readers cannot crowd out an editor."""
         if self._waiting >= MAX_WAITING * (2 if urgent else 1):
             raise Refusal(429, "The bridge is busy with other requests. Try again in a moment.", {"Retry-After": "2"})
         self._waiting += 1

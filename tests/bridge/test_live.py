@@ -7,11 +7,9 @@ import time
 
 import pytest
 
-from pixelbridge.bridge import systemd
 from pixelbridge.bridge.merge import _survey
-from pixelbridge.bridge.ports import port_thread
 from pixelbridge.patch.looks import Look
-from tests.bridge.watched import Gate, watched
+from tests.bridge.watched import watched
 from tests.support.changing import change
 from tests.support.datasheets import decode
 from tests.support.packets import artdmx, pattern, sacn
@@ -150,63 +148,3 @@ def test_sighup_refuses_a_bad_patch_and_tm1814_plays_on(tmp_path):
         "1b1b1b1be4e4e4e404010203",
         "00000000ffffffff04010203",
     ]
-
-
-def two_ports(pixels=1, order="rgb"):
-    return output(name="slow", pixels=pixels, order=order), output(name="well", gpio=10, universe=2, order=order)
-
-
-def test_a_change_is_not_over_until_every_thread_has_left_the_old_patch(monkeypatch):
-    gate = Gate(monkeypatch, "pwm")
-    monkeypatch.setattr(port_thread, "_RUNNING_PATIENCE_NS", 600 * 10**9)
-    with watched(*two_ports()) as stage:
-        changing = threading.Thread(target=change, args=[stage.bridge, *two_ports(order="grb")])
-        with gate.shut():
-            old = stage.bridge.path.built
-            changing.start()
-            wait_until(lambda: stage.bridge.path.built is not old)
-            changing.join(0.3)
-            assert changing.is_alive()
-        changing.join()
-        assert all(thread.is_playing for thread in stage.bridge.threads.in_use)
-
-
-@pytest.mark.parametrize(
-    "after",
-    [two_ports(2, "grb"), two_ports(500, "grb"), two_ports(1, "grb"), two_ports(2, "grb")[1:]],
-    ids=["same device", "reopened", "shortened", "removed"],
-)
-def test_a_stuck_device_holds_up_neither_a_change_nor_the_other_ports(monkeypatch, caplog, after):
-    gate = Gate(monkeypatch, "pwm")
-    monkeypatch.setattr(port_thread, "_RUNNING_PATIENCE_NS", 800_000_000)
-    with watched(*two_ports(2)) as stage:
-        with gate.shut():
-            change(stage.bridge, *after)
-            send_to(stage.address, sacn(1, [7, 8, 9] * 170), sacn(2, [1, 2, 3] * 3))
-            stage.wait_for("well", [(1, 2, 3)] * 3)
-            assert stage.chains["well"].chip.order == "grb"
-            assert ("The pwm device does not answer" in caplog.text) == (len(after) == 2)
-        if len(after) == 2:  # once the device answers, its strip plays the new patch
-            wait_until(lambda: stage.bridge.threads.retry() or stage.bridge.threads.by_driver["pwm"].is_playing)
-            wait_until(lambda: stage.bridge.path.built.port_of[18].look(18)[0][:3] == bytes([8, 7, 9]))
-
-
-def test_the_watchdog_goes_hungry_while_a_device_is_stuck(monkeypatch):
-    gate, fed = Gate(monkeypatch, "pwm"), []
-    monkeypatch.setattr(port_thread, "_RUNNING_PATIENCE_NS", 800_000_000)
-    monkeypatch.setattr(systemd, "_WATCHDOG_S", 0.01)
-    monkeypatch.setattr(systemd, "under_systemd", lambda: True)
-    monkeypatch.setattr(systemd, "notify", fed.append)
-
-    def is_fed():
-        fed.clear()
-        for _ in range(20):
-            send_to(stage.address, artdmx(2, [1, 2, 3]))
-            time.sleep(0.01)
-        return bool(fed)
-
-    with watched(*two_ports()) as stage, systemd.feeding_watchdog(stage.bridge):
-        with gate.shut():
-            wait_until(lambda: stage.bridge.threads.by_driver["pwm"].is_stuck)
-            wait_until(lambda: not is_fed())
-        wait_until(is_fed)

@@ -49,6 +49,7 @@ class Gate:
     def __init__(self, monkeypatch, driver):
         self.is_open, self.is_holding = threading.Event(), threading.Event()
         self.is_open.set()
+        self.error = 0  # what each transfer returns
         self._call = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p)(self._transfer)
         self._memory = [ctypes.create_string_buffer(size) for size in (8, 32, 1 << 16, 32)]
         usual = port_thread.simulated_device
@@ -67,7 +68,7 @@ class Gate:
         if not self.is_open.is_set():
             self.is_holding.set()
             self.is_open.wait(120)
-        return 0
+        return self.error
 
     @contextmanager
     def shut(self):

@@ -55,6 +55,11 @@ def test_a_mono_segment_shows_a_patterns_colours():
     assert shown(output(*segments, {"pixels": 2, "layout": "mono16"}), "blue") == [(0, 0, 255)] * 403
 
 
+def test_segments_that_share_slots_in_different_orders_show_the_same_colour():
+    segments = [{"universe": 1, "pixels": 1, "layout": layout} for layout in ("rgb", "grb")]
+    assert shown(output(*segments), "red") == [(255, 0, 0)] * 2
+
+
 def test_a_16_bit_chip_gets_both_bytes():
     assert shown(output(chip="ucs8904", pixels=1), "green", level=0.25) == [(0, 0x4000, 0, 0)]
     assert shown(output(chip="ucs8903", pixels=1), "order", position=3) == [(0, 0, 0xFFFF)]
@@ -86,7 +91,7 @@ def test_an_aid_lights_no_chip_above_the_least_current_of_its_output(aid):
     stage = Stage(output(*segments, chip="tm1903"))
     stage.override(aid, position=3)
     lit = [latch for latch in stage.latches["strip"] if any(map(any, latch.pixels))]
-    assert {currents for latch in lit for currents in latch.currents_ma} == {(10, 15, 12)}
+    assert {currents for latch in lit for currents in latch.currents_ma} == {(10, 10, 10)}
 
     assert stage.override(None) == [(0, 0, 0)] * 3
     assert stage.chains["strip"].currents_ma == [(10, 15, 12), (10, 30, 12), (15, 15, 15)]

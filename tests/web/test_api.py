@@ -15,7 +15,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from pixelbridge.config.schema import Web
 from pixelbridge.errors import UserError
 from pixelbridge.web import app, editor, live_stream, metrics
-from pixelbridge.web.listener import Listener, open_listener
+from pixelbridge.web.page_socket import PageSocket, open_page_socket
 from tests.support.packets import artdmx, sacn
 from tests.support.patches import output, patch_text
 from tests.support.process import own_loopback_address, wait_until
@@ -165,7 +165,7 @@ def test_the_page_does_not_move_to_an_address_where_its_own_port_is_taken(host, 
 
 
 def test_the_page_stays_while_its_new_place_is_taken_after_the_check(host, caplog, monkeypatch):
-    monkeypatch.setattr(Listener, "check_move", lambda *_: None)
+    monkeypatch.setattr(PageSocket, "check_move", lambda *_: None)
     caplog.set_level("INFO", "pixelbridge")
     site, other = host(), own_loopback_address()
     port = urlsplit(site.url).port
@@ -203,4 +203,4 @@ def test_removing_the_page_gives_control_back(host):
 
 def test_a_port_in_use_is_named_with_its_mend():
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(UserError, match=r"in use\. Under \[web\]"):
-        open_listener(Web(listen=f"127.0.0.1:{taken.getsockname()[1]}"), None)
+        open_page_socket(Web(listen=f"127.0.0.1:{taken.getsockname()[1]}"), None)

@@ -80,7 +80,7 @@ cdef class Budget:
             unlock(&self.mutex)
 
     def stop_waiting_for(self, int gpio):
-        """For a strip whose device has failed. It keeps what it is known to draw, and the others may use the rest."""
+        """Counts a strip as drawing only what it is known to draw, so that the others may use the rest."""
         with nogil:
             lock(&self.mutex)
             if self.accounts[gpio].draws_ua[0] == UNKNOWN_UA:

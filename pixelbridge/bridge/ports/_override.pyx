@@ -7,18 +7,13 @@ from pixelbridge.patch._tables cimport allot_snapshot
 
 cdef class Override:
     def __init__(self, plan, is_aid=False):
-        """`plan` says how the slots become colours. Under an aid, every chip gets the strip's least current."""
-        self.memory = []
-        self.plan = plan
-        self.pages = {universe: page for page, universe in enumerate(plan.universes, 1)}
-        self.renderer = Renderer(plan, self.pages)
-        self.size = (len(self.pages) + 1) * SLOTS
-        self.is_aid = is_aid
-        allot_snapshot(&self.snapshot, len(self.pages), self.memory)
+        """`plan` says how the slots of its universes, which are neighbours, become colours.
 
-    cdef bytearray lay_out(self, universes):
-        # The snapshot's pages, filled from whole universes by number.
-        slots = bytearray(self.size)
-        for universe, page in self.pages.items():
-            memoryview(slots)[page * SLOTS:(page + 1) * SLOTS] = universes.get(universe, bytes(SLOTS))
-        return slots
+        Under an aid, every chip gets the strip's least current.
+        """
+        self.memory = []
+        pages = {universe: page for page, universe in enumerate(plan.universes, 1)}
+        self.renderer = Renderer(plan, pages)
+        self.size = len(pages) * SLOTS
+        self.is_aid = is_aid
+        allot_snapshot(&self.snapshot, len(pages), self.memory)

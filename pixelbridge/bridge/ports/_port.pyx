@@ -3,6 +3,7 @@
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcpy
 
+from pixelbridge._limits cimport SLOTS
 from pixelbridge._native cimport MS, NEVER, address_of, init_lock, lock, unlock
 from pixelbridge.bridge.merge._feed cimport Feed
 from pixelbridge.bridge.ports._override cimport Override
@@ -46,14 +47,14 @@ cdef class Port:
         """Readies it for a simulated device that another port has used, or none."""
         self.start_over()
 
-    def set_override(self, int gpio, Override override, universes):
-        """Has a strip show these universes' slots in place of the console's. Power limits and chip rules still hold."""
+    def set_override(self, int gpio, Override override, bytes slots):
+        """Has a strip show these slots in place of the console's. Power limits and chip rules still hold."""
         cdef StripState state = self.states[gpio]
-        slots = override.lay_out(universes)
+        slots = slots.ljust(override.size, b"\0")
         cdef const uint8_t *source = <uint8_t *>address_of(slots)
         with nogil:
             lock(&self.mutex)
-            memcpy(override.snapshot.slots, source, override.size)
+            memcpy(override.snapshot.slots + SLOTS, source, override.size)
             state.show(OVERRIDE, <void *>override)
             unlock(&self.mutex)
             self.feed.ring()
@@ -94,8 +95,8 @@ cdef class Port:
             unlock(&self.mutex)
         return bytes(colours), state.fixed_ua + state.meter.draw_ua(copy, &trim), dimmed
 
-    def note_device_fault(self):
-        """Stops other strips on a supply from waiting for these, whose device has failed or is stuck."""
+    def stop_waiting(self):
+        """Stops other strips on a supply from waiting for these, whose device is late or has failed."""
         cdef StripState state
         for gpio, state in self.states.items():
             state.budget.stop_waiting_for(gpio)

@@ -10,7 +10,7 @@ from pixelbridge._native cimport NEVER, reserve
 from pixelbridge.bridge.ports._budget cimport Budget
 from pixelbridge.bridge.ports._currents cimport Currents, same
 from pixelbridge.bridge.ports._override cimport Override
-from pixelbridge.encoders._frame cimport CONSTANT_SWITCH, SEGMENT_SWITCH, ChipFrame, Trim
+from pixelbridge.encoders._frame cimport CONSTANT_SWITCH, OWN_CURRENT_SWITCH, ChipFrame, Trim
 from pixelbridge.patch._meter cimport Meter
 from pixelbridge.patch._render cimport Renderer
 from pixelbridge.patch._tables cimport Snapshot
@@ -75,7 +75,7 @@ cdef class StripState:
         if self.showing == BLACKOUT:
             self.wanted.levels[CONSTANT_SWITCH] = 0
         elif self.showing == OVERRIDE and (<Override>self.override).is_aid:
-            self.wanted.levels[SEGMENT_SWITCH] = 0
+            self.wanted.levels[OWN_CURRENT_SWITCH] = 0
         self.stale = fresh or self.wants_colours(now_ns)
         if self.current_due_ns() <= now_ns:
             self.content = CURRENTS

@@ -1,7 +1,9 @@
 """The thread of one driver, which opens its device, runs a port on it, and closes it. No call here waits for it."""
 
+import logging
 import threading
 import time
+from collections.abc import Collection
 from typing import NamedTuple
 
 from pixelbridge.bridge.ports._port import Port
@@ -18,6 +20,7 @@ from pixelbridge.system import core_clock
 # A device that keeps its thread for longer than this is stuck.
 _OPENING_PATIENCE_NS = 10_000_000_000
 _RUNNING_PATIENCE_NS = 3_000_000_000  # beyond the frames in hand
+_log = logging.getLogger(__name__)
 
 
 class _Open(NamedTuple):
@@ -28,14 +31,19 @@ class _Open(NamedTuple):
 
 
 class PortThread:
+    """While it owes strips a blackout, it goes on with the port that last drove them, and only then takes up `port`."""
+
     def __init__(self, driver: str, *, simulate: bool) -> None:
         self.driver = driver
         self.port: Port | None = None  # what it is to run
         self._simulate = simulate
         self._failure: str | None = None
-        self._lock = threading.Lock()  # guards `port` and `_open` against the thread
+        self._lock = threading.Lock()  # guards `port` and the next three against the thread
+        self._last_run: Port | None = None
+        self._owed: set[int] = set()  # the pins of that port whose blackout has yet to latch
         self._open: _Open | None = None
         self._thread: threading.Thread | None = None
+        self._must_try = False  # its device has not been tried since the last switch
         self._started_ns = 0
         self._underruns = 0  # of the devices that it has closed
         if not simulate:
@@ -49,7 +57,20 @@ class PortThread:
     def is_playing(self) -> bool:
         """Whether it has taken up `port`."""
         with self._lock:
-            return self._open is not None and self._open.loop.has_switched()
+            return self._open is not None and self._open.loop.has_switched() and not self._owed
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether it has done all that it can for the last switch."""
+        return self.is_playing if self.is_alive else not (self.port and self._must_try)
+
+    @property
+    def is_darkening(self) -> bool:
+        return bool(self._owed) and self.is_alive
+
+    @property
+    def open_plan(self) -> PortPlan | None:
+        return opened.plan if (opened := self._open) else None
 
     @property
     def is_stuck(self) -> bool:
@@ -79,41 +100,77 @@ class PortThread:
     @property
     def is_held(self) -> bool:
         """Whether its strips get no data, because the clock is wrong."""
-        return bool(self.clock_wrong_by and (port := self.port) and port.plan.takes_current)
+        return bool(self.clock_wrong_by and (port := self._last_run) and port.plan.takes_current)
 
     @property
     def underruns(self) -> int:
         with self._lock:
             return self._underruns + (self._open.device.underruns if self._open else 0)
 
+    def owe_blackout(self, gpios: Collection[int]) -> None:
+        """Blacks out those of these strips that it has driven: now, or whenever its device next works."""
+        with self._lock:
+            if port := self._last_run:
+                for gpio in port.states.keys() & gpios:
+                    port.set_blackout(gpio, True)
+                    self._owed.add(gpio)
+
     def switch(self, port: Port | None) -> None:
         """The thread goes on with this port if the open device suits it, and otherwise closes the device and ends."""
         with self._lock:
+            if port is self._last_run:  # a change has been undone, and its blackouts with it
+                self._owed.clear()
+            self._must_try = True
             if port is not self.port:
                 self.port = port
                 self._tell_loop()
 
-    def start(self) -> None:
-        """Opens the device for `port`, unless the thread is still alive."""
-        if (port := self.port) and not self.is_alive:
-            plan = port.plan
+    def check_blackouts(self) -> None:
+        """Lets the thread go on to `port` once the blackouts have latched, or never can."""
+        with self._lock:
+            last = self._last_run
+            if last and self._owed:
+                self._owed = {gpio for gpio in self._owed if last.dark_ns(gpio) > time.monotonic_ns()}
+                if self.is_held or not (self.port or self.is_alive):
+                    self._give_up_blackouts()
+                if not self._owed:
+                    self._must_try = True
+                    self._tell_loop()
+            if not (self.port or self.is_alive):
+                self._last_run = None
+
+    def start(self, *, again: bool) -> None:
+        """Opens the device, unless the thread is alive. Only with `again` does it try twice for one switch."""
+        if self.port and not self.is_alive and (again or self._must_try):
+            self._must_try = False
             self._started_ns = time.monotonic_ns()
-            self._thread = start_thread(self.driver, lambda: self._serve(plan))
+            self._thread = start_thread(self.driver, self._serve)
+
+    @property
+    def _next(self) -> Port | None:
+        return self._last_run if self._owed else self.port
+
+    def _give_up_blackouts(self) -> None:
+        for gpio in sorted(self._owed):
+            _log.warning("GPIO %d could not be blacked out. Pixels that the patch has dropped may stay lit.", gpio)
+        self._owed = set()
 
     def _tell_loop(self) -> None:
         if self._open:
-            self._open.loop.switch(self.port if self.port and _suits(self.port.plan, self._open.plan) else None)
+            port = self._next if self._next and _suits(self._next.plan, self._open.plan) else None
+            self._open.loop.switch(port)
+            self._last_run = port or self._last_run
 
-    def _serve(self, plan: PortPlan) -> None:
-        try:
-            warning = None if self._simulate else core_clock.check(plan)
-            device = simulated_device(plan) if self._simulate else plan.device.open()
-        except DeviceError as error:
-            self._failure = str(error)
+    def _serve(self) -> None:
+        first, wanted = self._next, self.port
+        opened = self._open_device(first)
+        # The new patch may be the very mend for a device that no longer opens with the old.
+        if not opened and wanted is not first and (opened := self._open_device(wanted)):
+            with self._lock:
+                self._give_up_blackouts()
+        if not opened:
             return
-        except (OSError, MemoryError) as error:
-            self._failure = f"The {self.driver} device cannot be opened: {error!r}. Try `pixelbridge doctor`."
-            return
+        plan, device, warning = opened
         try:
             self._run(plan, device, warning)
         finally:
@@ -123,15 +180,28 @@ class PortThread:
                 self._underruns += device.underruns
                 self._started_ns = time.monotonic_ns()
 
+    def _open_device(self, port: Port | None) -> tuple[PortPlan, Device, str | None] | None:
+        if port is None:
+            return None
+        try:
+            warning = None if self._simulate else core_clock.check(port.plan)
+            return port.plan, simulated_device(port.plan) if self._simulate else port.plan.device.open(), warning
+        except DeviceError as error:
+            self._failure = str(error)
+        except (OSError, MemoryError) as error:
+            self._failure = f"The {self.driver} device cannot be opened: {error!r}. Try `pixelbridge doctor`."
+        return None
+
     def _run(self, plan: PortPlan, device: Device, warning: str | None) -> None:
         with self._lock:
-            if self.port is None or not _suits(self.port.plan, plan):  # the patch changed while it opened
+            if not ((port := self._next) and _suits(port.plan, plan)):  # the patch changed while it opened
                 return
             if self._failure:
-                self.port.forget_currents()
+                port.forget_currents()
             self._failure = None
             rest_first(device, plan, time.monotonic_ns())
-            loop = PortLoop(self.port, device)
+            loop = PortLoop(port, device)
+            self._last_run = port
             self._open = _Open(plan, device, loop, warning)
         take_priority(PORT_PRIORITY)
         if error := loop.run():

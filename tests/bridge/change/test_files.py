@@ -3,6 +3,7 @@
 import errno
 import os
 import subprocess
+import sys
 
 import pytest
 
@@ -13,9 +14,11 @@ from pixelbridge.config.edit import apply
 from pixelbridge.errors import UserError
 from tests.bridge.change.failures import STEPS, failing_at
 from tests.bridge.change.venue import Venue
-from tests.support.needs import need_namespaces
+from tests.support.needs import need_namespaces, need_program
 from tests.support.patches import output, patch_text
 from tests.support.process import COMMAND
+
+NOBODY = 65534
 
 
 def at_ma(current_ma):
@@ -123,6 +126,30 @@ def test_a_copy_that_cannot_be_written_is_never_run(venue):
     assert "may be out of date" in result.stderr
 
 
+def as_a_plain_user(*command):
+    """Still root, who can reach the interpreter, but bound by file modes."""
+    need_namespaces()
+    return ["unshare", "--net", need_program("setpriv"), "--bounding-set=-all", "--inh-caps=-all", *command]
+
+
+def test_another_users_copy_in_a_shared_folder_is_never_run(venue):
+    command = as_a_plain_user(*COMMAND, "run", venue.path, "--simulate")
+    for path in (venue.path.parent, store.last_good_path(venue.path)):
+        os.chown(path, NOBODY, NOBODY)
+    venue.path.parent.chmod(0o1777)
+    venue.path.write_text("[[output]")
+
+    assert "may be out of date" in subprocess.run(command, capture_output=True, text=True, timeout=60).stderr
+
+
+def test_another_users_patch_is_not_replaced(venue):
+    script = "from pixelbridge.config.store import *; import sys; read_to_replace(Path(sys.argv[1]))"
+    command = as_a_plain_user(sys.executable, "-c", script, venue.path)
+    os.chown(venue.path, NOBODY, NOBODY)
+
+    assert "To allow it: sudo chown" in subprocess.run(command, capture_output=True, text=True, timeout=60).stderr
+
+
 def write_protect(path, monkeypatch):
     path.chmod(0o444)
     return "write-protected"
@@ -169,6 +196,8 @@ LEGACY = [
     ("cp1251", "Левая ферма", "Сцена"),
     ("gbk", "左侧桁架", "舞台"),
     ("shift_jis", "左のトラス 能", "表ソ"),  # the last letters end in the byte of a backslash
+    ("shift_jis", "バッテリー内蔵", "あ"),  # and these in the byte of a no-break space
+    ("cp866", "ферма", "Сцена"),
     ("cp1252", "Bühne links", "Süd"),
 ]
 

@@ -5,6 +5,7 @@ import re
 import select
 import socket
 import threading
+import urllib.request
 from contextlib import closing
 
 from tests.support.patches import output, patch_text
@@ -58,6 +59,7 @@ def test_the_watchdog_and_a_blackout_go_on_while_a_save_waits_for_the_card(tmp_p
             try:
                 bridge.wait_for_log("The card is busy")
                 put("/api/override", '{"pattern": "blackout"}', {"Content-Type": "application/json"})
+                assert urllib.request.urlopen(re.search(r"http://.*/", bridge.log)[0] + "metrics", timeout=30).read()
                 while select.select([systemd], [], [], 0)[0]:
                     systemd.recv(100)
                 systemd.settimeout(30)

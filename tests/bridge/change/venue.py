@@ -32,6 +32,9 @@ class SimulatedBridge(Replay):
     def unprepare(self):
         """It has no sockets."""
 
+    def settle(self):
+        """It has no threads."""
+
     def wait_until_dark(self, gpios):
         began_ns = self.now_ns
         while any(self.path.built.port_of[gpio].dark_ns(gpio) > self.now_ns for gpio in gpios):

@@ -16,7 +16,7 @@ _SEND_BUFFER_BYTES = 64 * 1024  # the kernel would otherwise hold megabytes of o
 
 
 @dataclass(frozen=True)
-class Listener:
+class PageSocket:
     web: Web
     socket: socket.socket
 
@@ -33,7 +33,7 @@ class Listener:
                 raise at_keys(rig.text, "patch", [(("web", "listen"), fault)]) from None
 
 
-def open_listener(web: Web, present: Listener | None) -> Listener:
+def open_page_socket(web: Web, present: PageSocket | None) -> PageSocket:
     try:
         with _bound(web, present) as sock:
             sock.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER_BYTES)
@@ -43,11 +43,11 @@ def open_listener(web: Web, present: Listener | None) -> Listener:
             f"The web page cannot listen on {web.listen}: {error.strerror}. "
             "Under [web], set listen to an address of this machine and a free port above 1023."
         ) from None
-    return Listener(web, sock)
+    return PageSocket(web, sock)
 
 
 @contextmanager
-def _bound(web: Web, present: Listener | None) -> Iterator[socket.socket]:
+def _bound(web: Web, present: PageSocket | None) -> Iterator[socket.socket]:
     """A bound socket that, inside the block, clashes with any other listener but the present one."""
     sock = socket.socket(socket.AF_INET6 if ":" in web.host else socket.AF_INET)
     try:
