@@ -10,6 +10,8 @@ from libc.math cimport fabs, floor, round, sqrt
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
+from pixelbridge.virtual._times cimport times_of
+
 cdef enum:
     LONGEST_COUNTED_NS = 8192
     MOST_LONGER_KEPT = 1000
@@ -21,12 +23,6 @@ cdef enum:
     KIND_COUNT = 5
 
 KINDS = ("zero", "one", "zero_rest", "one_rest", "period")
-
-
-cdef const long long* times_of(array.array edges) except? NULL:
-    if edges.typecode != "q":
-        raise TypeError("Edges come as array('q')")
-    return edges.data.as_longlongs
 
 
 cdef class Stretches:

@@ -7,6 +7,8 @@ pieces cut anywhere. The chips power up at the first time that a reader hears of
 from cpython cimport array
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t
 
+from pixelbridge.virtual._times cimport times_of
+
 cdef enum:
     START_FRAME_BITS = 32
     LED_FRAME_BITS = 32
@@ -20,12 +22,6 @@ cdef Window window_of(limits) except *:
     cdef Window window
     window.min_ns, window.max_ns = limits
     return window
-
-
-cdef const long long* times_of(array.array edges) except? NULL:
-    if edges.typecode != "q":
-        raise TypeError("Edges come as array('q')")
-    return edges.data.as_longlongs
 
 
 cdef class Reader:
