@@ -46,8 +46,9 @@ def _grid_ns(lengths_ns: set[int]) -> float:
         grid_ns = 1000 / megahertz
         if grid_ns <= whole_ns:
             break
-        # Rounding both ends moves a length by under 1 ns, or by just 1 ns where both lie on a half.
-        tolerance_ns = 1 if _is_whole(2 * grid_ns) and not _is_whole(grid_ns) else 0.999
+        # Rounding both ends moves a length by under 1 ns. It can be a whole ns where both ends lie on a half,
+        # and samples do that only at multiples of 16 MHz.
+        tolerance_ns = 0.999 if megahertz % 16 else 1.001
         if all(abs(math.remainder(ns, grid_ns)) <= tolerance_ns for ns in lengths_ns):
             return grid_ns
     return whole_ns
