@@ -11,8 +11,9 @@ MAX_PIXELS = 65536
 class CutChain(Chain):
     """A frame that the start or end of the capture may have cut is left out, unless its length shows it whole.
 
-    It is whole if it is as long as its neighbour. It is also whole if the chips find no fault in its form, and
-    either it has no neighbour or a pause follows it.
+    Such a frame is whole if it is as long as a neighbour that is whole. It is also taken if the chips find no fault
+    in its form and a pause follows it. Where the capture holds nothing better, its form alone must do, and
+    `has_unsure_frame` says so.
     """
 
     def __init__(self, chip: Chip, starts_idle: bool, slack_ns: int = 0, one_above_ns: int | None = None) -> None:
@@ -21,9 +22,12 @@ class CutChain(Chain):
         self.cut_frames = 0
         self.highest_ma: float = 0
         self.is_overrun = False
+        self.has_unsure_frame = False
+        self.uneven_ns: int | None = None  # when a frame first differed in length from the one before
+        self.mixed_ns: int | None = None  # when a frame first held both colours and current commands
         self._start_is_seen = starts_idle
         self._has_ended = False
-        self._ends_idle = False
+        self._end_is_seen = True
         self._first: tuple[bytes, int, int] | None = None  # waits to be compared with the second
         self._last_bits = 0
 
@@ -34,10 +38,11 @@ class CutChain(Chain):
     def finish(self, end_ns: int, ends_idle: bool) -> None:
         """`ends_idle` says that the last pause is too long to be one between two bits."""
         self.advance(end_ns)
-        self._has_ended, self._ends_idle = True, ends_idle
+        self._has_ended, self._end_is_seen = True, ends_idle
         self._reader.flush(end_ns)
         if self._first:
-            self._take(*self._first, is_whole=self._is_sound(*self._first[:2]))
+            self.has_unsure_frame = self._is_sound(*self._first[:2])
+            self._take(*self._first, is_whole=self.has_unsure_frame)
 
     def on_frame(self, data: bytes, bits: int, time_ns: int) -> None:
         # An APA102 frame is found by its start frame, so its start is always seen.
@@ -46,12 +51,16 @@ class CutChain(Chain):
             self._first = data, bits, time_ns
             return
         self._start_is_seen = True
+        matches_first = self._first is not None and self._first[1] == bits
+        if not self._has_ended or bits == self._last_bits:
+            is_whole = True
+        elif self._end_is_seen:
+            is_whole = matches_first or self._is_sound(data, bits)
+        else:
+            is_whole = self.has_unsure_frame = not self.whole_frames and self._is_sound(data, bits)
         if self._first:
-            self._take(*self._first, is_whole=self._first[1] == bits)
+            self._take(*self._first, is_whole=is_whole and matches_first)
             self._first = None
-        is_whole = not self._has_ended or bits == self._last_bits
-        if not is_whole and (self._ends_idle or not self.whole_frames):
-            is_whole = self._is_sound(data, bits)
         self._take(data, bits, time_ns, is_whole)
 
     def on_fault(self, kind: str, time_ns: int, measured: int) -> None:
@@ -68,9 +77,14 @@ class CutChain(Chain):
         if not is_whole:
             self.cut_frames += 1
             return
+        if self.whole_frames and bits != self._last_bits:
+            self.uneven_ns = self.uneven_ns or time_ns
         self.whole_frames += 1
         self._last_bits = bits
         self.is_overrun |= bits // 8 > len(data)
+        frames, current_frames = self.frames, self.current_frames
         super().on_frame(data, bits, time_ns)
+        if self.frames > frames and self.current_frames > current_frames:
+            self.mixed_ns = self.mixed_ns or time_ns
         if self.chip.current:
             self.highest_ma = max(self.highest_ma, self._registers.highest_ma)

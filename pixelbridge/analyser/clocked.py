@@ -22,19 +22,21 @@ def judge_clocked(capture: Capture, data: Wire, clock: Wire, chip: Chip, stated_
     end_ns = min(data.end_ns, clock.end_ns)
     chain = CutChain(chip, starts_idle=ticks.first_edges_ns[0] - clock.start_ns > _PAUSE_NS)
     races = _play(capture, data, clock, chain, end_ns)
-    if chip.framing is not Framing.APA102:  # there, only an end frame shows that a frame is whole
+    if chip.framing is not Framing.APA102:  # an APA102 frame is whole only once its end frame has come
         chain.finish(end_ns, end_ns - ticks.last_edge_ns > _PAUSE_NS)
 
     report = Report(data, sampling, chain, clock)
     if chip.clock_rest_us and ticks.pauses[1] > ticks.pauses[0]:
         report.add_violation(f"the clock rests high, and a {chip.name} latches only while it rests low")
     shortest_ns = min((*ticks.lengths_ns(0), *ticks.lengths_ns(1), *ticks.longer_ns), default=_PAUSE_NS)
-    # Going by the edges, a clock whose pulses are all alike gives its own half period for a sample.
+    # If the file gives no rate and the clock's pulses are all alike, the "sample" is only the clock's half period.
     is_sampled = sampling.origin != "edges" or len(ticks.lengths_ns(1)) > 1
     # A clock too fast for the samples can look like a slow one, so the chip's usual clock is allowed for too.
     if is_sampled and (shortest_ns < 1.5 * sampling.sample_ns or 2 * sampling.sample_ns > 1e9 / chip.clock_hz):
         cause = f"At {sampling.rate} a pulse of the clock may fall between two samples."
-        report.doubts.append((Verdict.TOO_COARSE, f"{cause} Capture at four times the clock's rate or more."))
+        usual_mhz = 4 * chip.clock_hz / 1e6
+        least = f"{usual_mhz:g} MHz" if 1000 / sampling.sample_ns < usual_mhz else "four times the clock's rate"
+        report.doubts.append((Verdict.TOO_COARSE, f"{cause} Capture at {least} or more."))
     elif races:
         cause = f"The data changes in the same sample as the clock rises, {races} times, so those bits are unsure."
         report.doubts.append((Verdict.TOO_COARSE, f"{cause} Capture at a higher rate, and check for a flipped clock."))

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pixelbridge.analyser import wires
-from pixelbridge.analyser.chain import MAX_PIXELS, CutChain
 from pixelbridge.analyser.clocked import judge_clocked
 from pixelbridge.analyser.files.opening import open_capture
+from pixelbridge.analyser.notes import notes
 from pixelbridge.analyser.one_wire import OneWireJudge
 from pixelbridge.analyser.report import Report, Verdict
-from pixelbridge.encoders.profile import Chip, Framing
+from pixelbridge.encoders.profile import Chip
 from pixelbridge.errors import UserError
 
 
@@ -31,9 +31,7 @@ def judge(
     except OSError as error:
         raise UserError(f"Cannot read {path}: {error.strerror}. Name a whole capture that you may read.") from None
     report.doubts += ((Verdict.INCOMPLETE, text) for text in _lacks(report))
-    report.notes += _notes(report.chain)
-    if report.verdict is Verdict.TOO_COARSE and report.sampling.origin == "edges":
-        report.notes.append("The file does not say its sample rate. If it was higher than shown, give it with --rate.")
+    report.notes += notes(report)
     return report
 
 
@@ -46,17 +44,3 @@ def _lacks(report: Report) -> Iterator[str]:
             )
     if not report.chain.whole_frames and not report.violation_count:
         yield "The capture holds no whole frame. Capture for longer: a tenth of a second is enough for most strips."
-
-
-def _notes(chain: CutChain) -> Iterator[str]:
-    if chain.cut_frames:
-        frames = "one frame, which is" if chain.cut_frames == 1 else f"{chain.cut_frames} frames, which are"
-        yield f"The capture cuts {frames} left out of the colours."
-    if chain.is_overrun:
-        yield f"Only the first {MAX_PIXELS} pixels of a frame are read."
-    if chain.chip.framing is Framing.CURRENT_COMMANDS and chain.frames and not chain.current_frames:
-        yield "No current frame is in the capture. The bridge sends one at least once a second, so capture for longer."
-    if chain.highest_ma:
-        yield f"The highest current set at any time is {chain.highest_ma:g} mA."
-    if constant := sum(chain.constant):
-        yield f"The mode bit holds {constant} of the chips constantly on, whatever their colour."

@@ -15,7 +15,7 @@ from pixelbridge.analyser.chain import CutChain
 from pixelbridge.analyser.files.capture import Capture, Wire
 from pixelbridge.analyser.report import Report, Verdict
 from pixelbridge.analyser.sampling import sampling_of
-from pixelbridge.analyser.widths import chips_that_suit, mean_widths, split_pulses
+from pixelbridge.analyser.widths import chips_that_suit, mean_length_ns, mean_widths, split_pulses
 from pixelbridge.analyser.wires import LEVELS
 from pixelbridge.encoders.profile import Chip, Timing
 from pixelbridge.virtual.violations import period_window, timed, windows
@@ -34,7 +34,9 @@ class OneWireJudge:
         self._stretches.finish(wire.end_ns)
         self._sampling = sampling_of(capture, stated_ns, [self._stretches])
         self._period = period_window(timing)
-        self._gap_ns = 2 * self._period.max_ns
+        # A sender's clock may be so slow that every bit would pass for a gap, so its own period is allowed for.
+        own_period_ns = sum(mean_length_ns(self._stretches.lengths_ns(level)) for level in (0, 1))
+        self._gap_ns = 2 * max(self._period.max_ns, round(own_period_ns))
         pauses, wanted = self._stretches.pauses, int(chip.inverted)
         self._idle = 1 - wanted if pauses[1 - wanted] > 2 * pauses[wanted] else wanted
         self._pulses_ns = self._stretches.lengths_ns(1 - self._idle)
@@ -63,7 +65,9 @@ class OneWireJudge:
         else:
             cause = f"At {sampling.rate} some bits cannot be read, so the colours may be wrong."
             report.doubts.append((Verdict.TOO_COARSE, f"{cause} Capture at a higher rate."))
-        if report.violation_count and period and sees_every_pulse:
+        # A stray pulse says nothing of the chip's name or the clock; a wrong mean or idle level does.
+        is_unlike_chip = self._idle != self._chip.inverted or any(width.is_fault for width in report.widths)
+        if is_unlike_chip and period and sees_every_pulse:
             self._explain(report, period[1])
         return report
 

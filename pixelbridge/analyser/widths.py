@@ -14,6 +14,7 @@ from pixelbridge.virtual.chain import midway_ns
 from pixelbridge.virtual.violations import period_window, timed, windows
 
 _CRYSTAL_ERROR = 200e-6  # of the analyser's clock and the sender's together
+_JITTER_NS = 100  # by which one sender's pulses of one kind may differ
 
 
 class Width(NamedTuple):
@@ -81,6 +82,8 @@ def split_pulses(timing: Timing, pulses_ns: Mapping[int, int], sampling: Samplin
         if is_one_width(zeros) and all(each * sample_ns <= longest_zero_ns for each in zeros)
         if is_one_width(ones) and all(each * sample_ns >= shortest_one_ns for each in ones)
     ]
+    if len(splits_ns) > 1 and sampling.origin == "edges":
+        return midway_ns(timing), False  # exact and regular times look like coarse samples
     return max(splits_ns, default=midway_ns(timing)), len(splits_ns) == 1
 
 
@@ -100,9 +103,16 @@ def chips_that_suit(
             yield chip
 
 
+def mean_length_ns(counts: Mapping[int, int]) -> float:
+    """0 if there is none."""
+    return sum(ns * count for ns, count in counts.items()) / max(1, sum(counts.values()))
+
+
 def _suits(counts: Mapping[int, int], pulse: Window, rest: Window | None, period_ns: float, slack_ns: int) -> bool:
     if not counts:
         return True
-    mean_ns = sum(ns * count for ns, count in counts.items()) / sum(counts.values())
+    if max(counts) - min(counts) > slack_ns + _JITTER_NS:
+        return False  # this chip would read zeros and ones alike
+    mean_ns = mean_length_ns(counts)
     each_fits = all(pulse.margin_ns(ns) >= -slack_ns for ns in counts)
     return each_fits and pulse.margin_ns(mean_ns) >= 0 and (not rest or rest.margin_ns(period_ns - mean_ns) >= 0)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from pixelbridge.analyser.report import Report
 
 _MOST_PRINTED = 10
+_LONGEST_SAMPLE_NS = 1e6  # a slower --rate has lost its unit
 _ORIGINS = {"option": "as given", "file": "as the file says", "edges": "going by its edges"}
 
 
@@ -39,7 +40,7 @@ def verify(
     from pixelbridge.analyser.report import Verdict
 
     sample_ns = None if rate is None else period_ns(rate)
-    if rate is not None and sample_ns is None:
+    if rate is not None and (sample_ns is None or sample_ns > _LONGEST_SAMPLE_NS):
         raise UserError(f'--rate "{rate}" is not a sample rate. Write it as in --rate 24MHz.')
     report = judge(capture, options.chip_named(chip), wire, clock, sample_ns)
     if as_json:

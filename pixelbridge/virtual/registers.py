@@ -67,7 +67,7 @@ class Registers:
             return None
         c1, c2 = header[: self._word_bytes], header[self._word_bytes :]
         if len(header) < self._header_bytes or c2 != bytes(byte ^ 0xFF for byte in c1):
-            return f"bad C2: [{c2.hex(' ')}] is not the complement of C1 [{c1.hex(' ')}]"
+            return f"bad C2: in the frame's header, [{c2.hex(' ')}] is not the complement of C1 [{c1.hex(' ')}]"
         if self._chip.framing is Framing.MODE_HEADER:
             return None if c1 == _AUTOMATIC_INPUT else f"bad C1: [{c1.hex(' ')}] is not ff ff ff"
         return None if max(c1) < 0x40 else f"bad C1: [{c1.hex(' ')}] has a code over 63"

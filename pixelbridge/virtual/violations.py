@@ -53,8 +53,8 @@ def windows(timing: Timing) -> dict[str, tuple[str, Window | None]]:
 
 def _timing_fault(timing: Timing, kind: str, width_ns: int) -> str:
     if kind in ("reset", "gap"):
-        outcome = "may latch, even in mid-frame" if kind == "reset" else "is no bit, and does not latch"
-        return f"reset too short: a gap of {width_ns / 1000:g} us {outcome}; it takes {timing.reset_us} us"
+        outcome = "may latch, even in mid-frame" if kind == "reset" else "inside a frame is no bit, and may not latch"
+        return f"reset too short: a gap of {width_ns / 1000:g} us {outcome}; a reset takes {timing.reset_us} us"
     what, window = windows(timing)[kind]
     assert window is not None
     return f"{what} of {width_ns} ns is outside {window.min_ns}-{window.max_ns} ns"

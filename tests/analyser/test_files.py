@@ -130,6 +130,20 @@ def test_an_analysers_vcd_that_does_not_say_its_rate(path):
     assert_read(path, "Channel_1")
 
 
+@pytest.mark.parametrize("mhz", [16, 32, 48, 96])
+def test_times_on_a_half_ns_may_be_rounded_either_way(path, mhz):
+    edges = frames(*["a5c3f0" * 30] * 2, widths=(370, 750, 1237))
+    path.write_text("Time [s],D\n" + "".join(f"{at:.9f},{a}\n" for at, (a,) in rows({"D": (0, edges)}, mhz)))
+    report = judged(path)
+    assert (report.sampling.sample_ns, report.violations) == (pytest.approx(1000 / mhz), [])
+
+
+def test_regular_times_that_look_coarse_still_give_the_colours(path):
+    edges = frames("102030a1b2c3", widths=(400, 800, 1200))
+    path.write_text("Time [s],D\n0,0\n" + "".join(f"{ns}e-9,{1 - at % 2}\n" for at, ns in enumerate(edges)))
+    assert shown(judged(path, "tm1903")) == ["102030", "a1b2c3"]
+
+
 def test_exact_times_leave_no_slack(path):
     path.write_text(vcd().replace(f"#{EDGES[1]}\n", f"#{EDGES[1] + 44}\n"))
     assert judged(path).violations[-1] == "at 0.100000 ms: 0 pulse of 451 ns is outside 350-450 ns"

@@ -48,6 +48,55 @@ def test_the_middle_of_one_frame_gives_widths_but_no_verdict(probe):
     assert [round(width.mean_ns, -2) for width in report.widths] == [400, 800, 1200]
 
 
+def test_two_cut_frames_of_one_length_are_not_whole(probe):
+    level, edges = cut((0, frames(A, B)), 100_000 + 1222 * 19 - 200)
+    report = probe(edges, level=level, end_ns=edges[2 * 58] - 200)
+    assert (report.verdict, report.chain.cut_frames, report.violations) == (Verdict.INCOMPLETE, 2, [])
+
+
+def test_a_frame_that_only_looks_whole_is_said_to_be_unsure(probe):
+    """Cut a byte late, these colours read as current commands."""
+    whole = frames("10ffff" * 4, widths=(315, 630, 1259))
+    _, edges = cut((0, whole), whole[16] - 200)
+    assert "No frame has a pause on both sides" in probe(edges, "tm1903", end_ns=edges[96] - 200).notes[0]
+    assert not any("both sides" in note for note in probe(whole, "tm1903").notes)
+
+
+def test_a_pause_that_splits_a_frame_between_two_pixels_is_noted(probe):
+    assert probe(frames(A + B, A, B, A + B)).notes[0].startswith("The frames change in length at 0.5")
+    assert probe(frames(A + B, A + B)).notes == []
+
+
+def test_a_black_strip_does_not_show_its_1_pulse(probe):
+    assert "holds no 1 pulse" in probe(frames("000000" * 20)).notes[0]
+
+
+def test_full_red_among_tm1903_colours_is_noted(probe):
+    report = probe(frames("102030ff0000", widths=(315, 630, 1259)), "tm1903")
+    assert "sets both colours and currents" in report.notes[-1]
+
+
+def test_a_clock_so_slow_that_each_bit_looks_like_a_gap(probe):
+    """spi planned for a core clock of 500 MHz, which idles at 200."""
+    report = probe(frames("000000" * 4, widths=(787, 1575, 3147)), "tm1903")
+
+    assert report.violations[0].startswith("the mean period of 3147 ns")
+    assert any("the sender's clock is wrong" in note for note in report.notes)
+    assert report.chain.currents_ma[0] == (41, 41, 41)
+
+
+def test_one_stray_pulse_does_not_blame_the_chips_name(probe):
+    edges = frames("000000a1b2c3" * 5)
+    edges[5] += 100
+    report = probe(edges)
+    assert (report.verdict, report.notes) == (Verdict.OUT_OF_SPEC, [])
+
+
+def test_a_chip_that_would_read_every_bit_as_1_is_not_offered(probe):
+    report = probe(frames("a5" * 90, widths=(500, 800, 1257)), mhz=12)
+    assert report.notes == ["Is the chip's name right? The pulses suit ws2812b-2013."]
+
+
 def test_a_fault_in_a_cut_frame_counts(probe):
     edges = frames(A, B)
     edges[101] += 300
@@ -161,6 +210,15 @@ def test_clocked_chips_cut_at_both_ends(tmp_path, chip, text, start_ns):
 
     assert (report.wire.name, report.clock.name, report.verdict) == ("DA", "CK", Verdict.IN_SPEC)
     assert (report.chain.frames, shown(report)) == (1 if start_ns else 2, ["010203", "040506"])
+
+
+def test_an_apa102s_level_is_given(tmp_path):
+    assert "which is 1 to 31 of 31" in judged(write_sr(tmp_path / "two.sr", two_wires(APA102)), "apa102").notes[0]
+
+
+def test_a_slow_clock_is_told_the_rate_that_will_do(tmp_path):
+    assert "at 16 MHz or more" in judged(write_sr(tmp_path / "a.sr", two_wires(APA102), 6), "apa102").doubts[0][1]
+    assert judged(write_sr(tmp_path / "b.sr", two_wires(APA102), 16), "apa102").verdict is Verdict.IN_SPEC
 
 
 def test_a_clocked_chip_with_a_short_start_frame(tmp_path):

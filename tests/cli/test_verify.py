@@ -38,11 +38,17 @@ def test_each_verdict_has_its_status(tmp_path, chip, mhz, status, verdict):
     assert ("Capture at 19 MHz or more" in text.stderr) == (status == 2)
 
 
+def test_dim_16_bit_colours_keep_their_four_digits(tmp_path):
+    path = write_sr(tmp_path / "wire.sr", {"D0": (0, frames("0010002000ff", widths=(400, 800, 1257)))})
+    assert "(ucs8903): 1 frame\n      1  0010002000ff\n" in pixelbridge("verify", path, "--chip", "ucs8903").stdout
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [
         (["--chip", "tm1805"], "Did you mean"),
         (["--chip", "tm1804", "--rate", "fast"], "as in --rate 24MHz"),
+        (["--chip", "tm1804", "--rate", "24"], "as in --rate 24MHz"),
         (["--chip", "tm1804", "--rate", "100MHz"], "sampled at 24 MHz"),
         (["--chip", "tm1804", "--clock", "D0"], "no clock wire"),
     ],
