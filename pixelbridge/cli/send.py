@@ -18,12 +18,18 @@ from pixelbridge.errors import UserError, suggest
 from pixelbridge.patch.patterns import PATTERNS, Cells, Pattern
 
 if TYPE_CHECKING:
+    from pixelbridge.cli.console import ArtnetConsole, SacnConsole
+    from pixelbridge.cli.ddp_console import DdpConsole
     from pixelbridge.patch.painting import Universes
+    from pixelbridge.rig.compile import Rig
 
 
 class Wire(StrEnum):
-    ARTNET = "artnet"
+    """In the order that `send` prefers them."""
+
     SACN = "sacn"
+    ARTNET = "artnet"
+    DDP = "ddp"
 
 
 def send(
@@ -31,7 +37,9 @@ def send(
         Path | None, typer.Argument(metavar="[PATCH]", help="Light all that this patch has.", readable=False)
     ] = None,
     to: Annotated[str, typer.Option(metavar="HOST", help='The bridge, or "multicast" with sACN.')] = "127.0.0.1",
-    protocol: Annotated[Wire, typer.Option(case_sensitive=False)] = Wire.SACN,
+    protocol: Annotated[
+        Wire | None, typer.Option(case_sensitive=False, help="Default: the first that the patch listens to, else sacn.")
+    ] = None,
     pattern: Annotated[str, typer.Option(help=", ".join(PATTERNS))] = "rainbow",
     universe: Annotated[
         int, typer.Option(min=0, max=MAX_SACN_UNIVERSE, help="Without a patch: the first, as on the wire.")
@@ -45,24 +53,15 @@ def send(
     board: options.BoardOption = None,
 ) -> None:
     """Send a test pattern, as a console would."""
-    from pixelbridge.cli.console import ArtnetConsole, SacnConsole
-
     if pattern not in PATTERNS:
         raise UserError(f'There is no pattern "{pattern}". {suggest(pattern, PATTERNS)}')
-    if to == "multicast" and protocol is Wire.ARTNET:
-        raise UserError("Art-Net has no multicast. Give the bridge's address, or use --protocol sacn.")
-    if patch:
-        draw = _draw_patch(patch, board, protocol, PATTERNS[pattern])
-    else:
-        draw = _draw_strip(universe, pixels, PATTERNS[pattern])
-    _check_numbers(draw(0), protocol)
+    rig = options.load(patch, board) if patch else None
+    protocol = _choose_protocol(protocol, rig, multicast=to == "multicast")
+    draw = _draw_patch(rig, protocol, PATTERNS[pattern]) if rig else _draw_strip(universe, pixels, PATTERNS[pattern])
+    if protocol is not Wire.DDP:
+        _check_numbers(draw(0), protocol)
     try:
-        address = None if to == "multicast" else socket.gethostbyname(to)
-        console = (
-            ArtnetConsole(address)
-            if address and protocol is Wire.ARTNET
-            else SacnConsole(address, "pixelbridge send", priority)
-        )
+        console = _console(protocol, None if to == "multicast" else socket.gethostbyname(to), rig, priority)
         with closing(console), suppress(KeyboardInterrupt):
             started, frames = time.monotonic(), 0
             while not frames or seconds is None or time.monotonic() - started < seconds:
@@ -72,6 +71,32 @@ def send(
     except (OSError, UnicodeError) as error:
         raise UserError(f"Cannot send to {to}: {error}. Check the address and the network.") from None
     print(f"Sent {frames} frames of {pattern} to {to}.")
+
+
+def _choose_protocol(wanted: Wire | None, rig: Rig | None, *, multicast: bool) -> Wire:
+    heard = [wire for wire in Wire if rig is None or wire in rig.patch.input.protocols]
+    protocol = wanted or (Wire.SACN if multicast else heard[0])
+    if multicast and protocol is not Wire.SACN:
+        name = "Art-Net" if protocol is Wire.ARTNET else "DDP"
+        raise UserError(f"{name} has no multicast. Give the bridge's address, or use --protocol sacn.")
+    if protocol is Wire.DDP and rig is None:
+        raise UserError("DDP goes by a patch's channels. Name the patch, or use another --protocol.")
+    if protocol not in heard:
+        typer.echo(f'Warning: The patch does not listen to {protocol}. Add "{protocol}" to its protocols.', err=True)
+    return protocol
+
+
+def _console(
+    protocol: Wire, address: str | None, rig: Rig | None, priority: int
+) -> ArtnetConsole | DdpConsole | SacnConsole:
+    from pixelbridge.cli.console import ArtnetConsole, SacnConsole
+    from pixelbridge.cli.ddp_console import DdpConsole
+
+    if address and rig and protocol is Wire.DDP:
+        return DdpConsole(address, rig)
+    if address and protocol is Wire.ARTNET:
+        return ArtnetConsole(address)
+    return SacnConsole(address, "pixelbridge send", priority)
 
 
 def _check_numbers(universes: Universes, protocol: Wire) -> None:
@@ -85,10 +110,9 @@ def _check_numbers(universes: Universes, protocol: Wire) -> None:
             )
 
 
-def _draw_patch(patch: Path, board: str | None, protocol: Wire, pattern: Pattern) -> Callable[[float], Universes]:
+def _draw_patch(rig: Rig, protocol: Wire, pattern: Pattern) -> Callable[[float], Universes]:
     from pixelbridge.patch.painting import paint
 
-    rig = options.load(patch, board)
     offset = rig.patch.input.artnet_offset if protocol is Wire.ARTNET else 0
 
     def draw(seconds: float) -> Universes:

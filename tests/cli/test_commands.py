@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.datasheets import SHEETS, decode
-from tests.support.packets import pattern
+from tests.support.packets import ddp, pattern
 from tests.support.patches import output, patch_text, pixels_of
 from tests.support.process import own_loopback_address, pixelbridge
 from tests.support.vcd import read_vcd
@@ -104,6 +104,7 @@ def test_check_warns_of_a_partial_overlap_and_a_slow_strip_but_not_of_a_mirror(p
         (["replay", EXAMPLES[0], EXAMPLES[0]], "pcap"),
         (["replay", EXAMPLES[0], QLC_CAPTURE, "--tail", "nan"], "--tail"),
         (["send", "--pattern", "rainbo"], '"rainbow"'),
+        (["send", "--protocol", "ddp"], "Name the patch"),
         (["send", "--universe", "0"], "1 to 63999"),
         (["init", "--chip", "tm184"], "tm18"),
         (["init", "--pixels", "9000"], "pixels fit"),
@@ -172,6 +173,19 @@ def test_send_lights_a_patch_in_its_layout_with_its_dimmer_up(patch, protocol, p
 
     assert (packet[14] if protocol == "artnet" else packet[114]) == (4 if protocol == "artnet" else 5)
     assert packet[header : header + 9] == bytes([255, 0, 0, 255, 0, 0, 255, 0, 0])
+
+
+def test_send_uses_ddp_for_a_patch_that_listens_to_nothing_else(patch):
+    segments = {"channel": 7, "pixels": 2}, {"channel": 31, "pixels": 1, "layout": "grb"}
+    path = patch(output(*segments), input={"protocols": ["ddp"], "ddp_first_channel": 10})
+    arguments = "send", path, "--to", (address := own_loopback_address()), "--pattern", "red", "--seconds", 0
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as receiver:
+        receiver.bind((address, 4048))
+        pixelbridge(*arguments, check=True)
+        sent = [receiver.recv(1000, socket.MSG_DONTWAIT) for _ in segments]
+
+    assert sent == [ddp(0, [255, 0, 0]), ddp(21, [0, 255, 0], push=True)]
+    assert "does not listen to sacn" in pixelbridge(*arguments, "--protocol", "sacn", check=True).stderr
 
 
 def test_chips_lists_the_main_profiles_with_their_windows():
