@@ -68,8 +68,13 @@ def test_locate_a_device_fault_and_a_lost_connection_are_shown(host, visit, expe
     page = visit(site, "test")
     site.send(artaddress(0x04))  # AcLedLocate
     expect(page.locator("#alerts")).to_contain_text("Locate")
-    outputs = site.service.monitor.outputs
-    monkeypatch.setattr(site.service.monitor, "outputs", lambda: [each | {"fault": "No DMA."} for each in outputs()])
+    status = site.service.monitor.status
+
+    def with_a_fault():
+        now = status()
+        return now | {"outputs": [each | {"fault": "No DMA."} for each in now["outputs"]]}
+
+    monkeypatch.setattr(site.service.monitor, "status", with_a_fault)
     expect(page.locator("#alerts")).to_contain_text("No DMA.")
     listen = site.url.split("/")[2]
     site.stop()
@@ -116,6 +121,28 @@ def test_the_length_aid_finds_a_shorter_or_longer_strip(host, visit, expect, len
     press(page, "Save this length")
     expect(page.locator("#override")).to_be_hidden()
     assert site.path.read_text() == web_patch(output({"universe": 1, "pixels": 4, "skip": 1}, {"pixels": length - 5}))
+
+
+@pytest.mark.parametrize(
+    ("segment", "length", "words"),
+    [
+        ({"pixels": 10}, 15, "has 15 pixels; the patch had 10"),
+        ({"pixels": 10}, 30, "runs past pixel 18, and the patch cannot. The segment reaches x = 20"),
+        ({"width": 4, "height": 2}, 6, "has 6 pixels; the patch has 8. It ends in a panel"),
+        ({"width": 4, "height": 2}, 9, "runs on past pixel 8. It ends in a panel"),
+        ({"map": [3, 0, 1]}, 3, "has 3 pixels, as the patch has it"),
+    ],
+)
+def test_the_length_aid_measures_on_a_canvas(host, visit, expect, segment, length, words):
+    canvas = {"name": "wall", "width": 20, "height": 2, "universe": 1}
+    text = web_patch(output({"canvas": "wall", "x": 2, **segment}), canvas=[canvas])
+    site = host(text)
+    page = visit(site, "test")
+    press(page, "Find the length")
+    answer_for_a_strip(page, length, until=words)
+    page.keyboard.press("Escape")
+    expect(page.locator("#override")).to_be_hidden()
+    assert site.path.read_text() == text
 
 
 def test_cancelling_the_length_aid_puts_the_patch_back(host, visit, expect):

@@ -4,6 +4,8 @@ import re
 import tomllib
 import zipfile
 
+import pytest
+
 from pixelbridge.config.starter import starter_text
 from pixelbridge.encoders.chips import CHIPS
 from tests.support.patches import output
@@ -107,9 +109,26 @@ def test_putting_a_panel_on_a_new_canvas(host, visit, expect):
     ]
     expect(page.locator("#sheet")).to_contain_text("canvas 1, 2 \u00d7 3 at 15, 0")
     expect(page.locator("#sheet")).to_contain_text("GPIO 18, header pin 12")
-    page.get_by_role("link", name="Test").click()
-    press(page, "Find the length")
-    expect(page.get_by_role("dialog")).to_contain_text("ends in a panel")
+
+
+def test_the_sheet_of_a_wall_breaks_no_word_and_shows_its_last_column(host, visit, expect):
+    panel = {"canvas": "wall", "x": 16, "width": 16, "height": 16}
+    wall = {"name": "wall", "width": 32, "height": 32, "universe": 1}
+    site = host(web_patch(output(panel), canvas=[wall], input={"protocols": ["artnet", "sacn", "ddp"]}))
+    page = visit(site, "sheet", "desktop")
+    expect(page.get_by_role("cell", name="GPIO 18, header pin 12")).to_be_in_viewport(ratio=1)
+    assert max(row.bounding_box()["height"] for row in page.locator("#sheet tr").all()) < 110
+
+
+@pytest.mark.parametrize(
+    ("order", "chip", "kept"), [("grb", "tm1803", "grb"), ("rgb", "ws2812b", None), ("grb", "tm1814", None)]
+)
+def test_another_chip_keeps_an_order_that_belongs_to_the_strip(host, visit, expect, order, chip, kept):
+    site = host(web_patch(output(order=order)))
+    page = visit(site, "patch")
+    page.get_by_label("Chip", exact=True).select_option(chip)
+    expect(page.locator("#draft-state")).not_to_have_text("Saved and running")
+    assert saved(site, page)["output"][0].get("order") == kept
 
 
 def test_work_outlasts_a_dismissed_prompt_a_failed_save_and_a_page_reload(host, visit, expect):

@@ -4,6 +4,7 @@ import { Refusal } from "./api.js";
 import { bridge, giveBack, override } from "./bridge.js";
 import { $, ask, capital, tell } from "./dom.js";
 import { draft } from "./draft.js";
+import { valueAt } from "./fields.js";
 
 const COLOURS = { r: "red", g: "green", b: "blue", w: "white" };
 const YES_NO = [{ label: "Yes", value: "yes" }, { label: "No", value: "no" }];
@@ -23,10 +24,10 @@ async function run(title, name, aid) {
   const index = outputs.findIndex((output) => output.name === name);
   if (index < 0) return;
   let { revision } = draft.stored; // if someone else saves meanwhile, the index may be another output's
-  const save = async (key, value) => (revision = await draft.saveEdit(["output", index, ...key], value, revision));
+  const save = async (key, value) => (revision = await draft.saveEdit(key, value, revision));
   $("view-test").inert = true; // a tap between two questions must not land on a pattern
   try {
-    await aid(outputs[index], save, draft.stored.document.output[index].segment);
+    await aid(outputs[index], ["output", index], save);
   } finally {
     $("view-test").inert = false;
     if (bridge.status.outputs.some((output) => output.name === name && output.override)) await giveBack(name);
@@ -35,7 +36,7 @@ async function run(title, name, aid) {
 
 export function findOrder(name, level) {
   const title = "Colour order";
-  return run(title, name, async (output, save) => {
+  return run(title, name, async (output, table, save) => {
     const count = output.order.length;
     let order = "";
     while (order.length < count) {
@@ -54,16 +55,16 @@ export function findOrder(name, level) {
     const found = `The order is ${order.toUpperCase()}`;
     if (order === output.order) return tell(title, `${found}, as the patch has it already.`);
     if (await ask(title, `${found}; the patch has ${output.order.toUpperCase()}.`, saveAs("Save this order"))) {
-      await save(["order"], order);
+      await save([...table, "order"], order);
     }
   });
 }
 
 /** Halves the range until one count is left. `least` pixels are known to exist. Null if cancelled. */
-async function narrow(least, most, blinks) {
+async function narrow(least, most, exists) {
   while (least < most) {
     const middle = Math.ceil((least + most) / 2);
-    const answer = await blinks(middle);
+    const answer = await exists(middle);
     if (answer === null) return null;
     if (answer === "yes") least = middle;
     else most = middle - 1;
@@ -71,34 +72,51 @@ async function narrow(least, most, blinks) {
   return least;
 }
 
+/** What to edit instead, where the aid cannot set a segment's length by its `pixels`. */
+function mendByHand(segment) {
+  if (segment.map) return "It ends in a map, so edit that under Patch.";
+  if (segment.width || segment.height) return "It ends in a panel, so edit its width and height under Patch.";
+  return null;
+}
+
 export function findLength(name, level) {
   const title = "Length";
-  return run(title, name, async (output, save, segments) => {
-    const last = segments.at(-1);
-    if (last.map) return tell(title, "This output ends in a segment with a map, which sets its length. Edit the map.");
-    if (last.width || last.height) return tell(title, "This output ends in a panel. Edit its width and height.");
-    const before = output.pixels - Number(last.pixels);
+  return run(title, name, async (output, table, save) => {
+    const segments = valueAt(draft.stored.document, table).segment;
+    const byHand = mendByHand(segments.at(-1));
+    const before = byHand ? 0 : output.pixels - Number(segments.at(-1).pixels);
+    const pixelsKey = [...table, "segment", segments.length - 1, "pixels"];
     let patched = output.pixels;
     async function patch(total) {
-      await save(["segment", segments.length - 1, "pixels"], total - before);
+      await save(pixelsKey, total - before);
       patched = total;
     }
     async function blinks(position) {
       await override({ pattern: "length", output: output.name, position, level });
       return ask(title, `Trying pixel ${position}. Is a pixel blinking on "${output.name}"?`, YES_NO);
     }
+    /** Saves as many of the pixels as the patch takes, which a canvas's edge or the driver may limit. */
+    async function lengthen(total) {
+      const refusalOf = async (count) => (await draft.tryEdit(pixelsKey, count - before)).problems[0]?.message;
+      const fits = async (count) => ((await refusalOf(count)) ? "no" : "yes");
+      const most = (await refusalOf(total)) ? await narrow(patched, total - 1, fits) : total;
+      if (most > patched) return patch(most);
+      throw new Refusal(422, `The strip runs past pixel ${most}, and the patch cannot. ${await refusalOf(most + 1)}`);
+    }
     async function measure(known) {
       const answer = await blinks(patched);
       if (answer !== "yes") return answer && narrow(known, patched - 1, blinks);
       const further = Math.min(MOST_PIXELS, Math.max(2 * patched, 100));
-      const question = `Is the blinking pixel the very last one?
+      const ifNot = `
 
-If not, the patch is saved with ${further} pixels so as to look further, and put back if you cancel. \
+If not, the patch is saved with up to ${further} pixels so as to look further, and put back if you cancel. \
 Segments that follow on from this one move with it meanwhile.`;
+      const question = `Is the blinking pixel the very last one?${byHand ? "" : ifNot}`;
       const isLast = patched === further ? "yes" : await ask(title, question, YES_NO);
       if (isLast !== "no") return isLast && patched;
+      if (byHand) return tell(title, `"${output.name}" runs on past pixel ${patched}. ${byHand}`).then(() => null);
       const seen = patched;
-      await patch(further);
+      await lengthen(further);
       return measure(seen);
     }
 
@@ -110,6 +128,7 @@ Segments that follow on from this one move with it meanwhile.`;
       if (length === 0) await tell(title, "No pixel lit. Check power, pin and chip, and the strip's direction.");
       else if (length <= before) await tell(title, `${found}, and ends before its last segment. Edit it under Patch.`);
       else if (length === wanted) await tell(title, `${found}, as the patch has it already.`);
+      else if (byHand) await tell(title, `${found}; the patch has ${wanted}. ${byHand}`);
       else if (await ask(title, `${found}; the patch had ${wanted}.`, saveAs("Save this length"))) wanted = length;
     } finally {
       if (patched !== wanted) await patch(wanted);

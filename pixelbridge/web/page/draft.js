@@ -99,11 +99,15 @@ class Draft extends EventTarget {
     });
   }
 
+  /** What the bridge would make of the text with one key changed. Nothing is saved. */
+  tryEdit(key, value) {
+    return call("POST", "api/check", { json: { text: this.text, edits: [{ key, value }] } });
+  }
+
   /** For the aids: one key straight into the file, or nothing at all. Resolves to the new revision. */
   saveEdit(key, value, revision) {
     return this.#inTurn(async () => {
-      const json = { text: this.text, edits: [{ key, value }] };
-      const { text, problems } = await call("POST", "api/check", { json });
+      const { text, problems } = await this.tryEdit(key, value);
       if (problems.length) throw new Refusal(422, problems[0].message);
       await this.#put(text, revision);
       return this.stored.revision;

@@ -24,11 +24,13 @@ function onEdit(key, value) {
   const chip = key.at(-1) === "chip" && bridge.options.chips[value];
   if (chip) {
     const beside = (name) => [...key.slice(0, -1), name];
+    const [old, order] = [bridge.options.chips[written(key)], String(written(beside("order")) ?? "").toLowerCase()];
     // The least current: the LEDs' rating is not known, and too much burns them.
     if (chip.current_ma) edits.push({ key: beside("current_ma"), value: chip.current_ma[0] });
-    else if (bridge.options.chips[written(key)]?.current_ma) edits.push({ key: beside("current_ma"), value: null });
+    else if (old?.current_ma) edits.push({ key: beside("current_ma"), value: null });
     if (chip.clocked) edits.push({ key: beside("gpio"), value: chip.usual_gpio });
-    edits.push({ key: beside("order"), value: null });
+    // An order that differs from the old chip's was imported or measured, so it belongs to the strip and stays.
+    if (order === old?.order || order.length !== chip.order.length) edits.push({ key: beside("order"), value: null });
   }
   change(...edits);
 }
