@@ -35,7 +35,7 @@ def import_rig(
     force: Annotated[bool, typer.Option("--force", help="Replace PATCH if it exists.")] = False,
 ) -> None:
     """Write a patch that lights the pixels as xLights, WLED or FPP has them."""
-    from pixelbridge.config.store import write_atomically
+    from pixelbridge.config import store
     from pixelbridge.importers import convert
     from pixelbridge.importers.choices import Choices, parse_ports
     from pixelbridge.importers.reading.files import files_at
@@ -48,9 +48,10 @@ def import_rig(
     choices = Choices(
         chip=chip, controller=controller, ports=parse_ports(ports) if ports else None, assume_ports=assume_ports
     )
-    imported = convert.import_rig(program, files_at(path), boards.choose(board), choices)
+    replaced = store.read_to_replace(out)
+    imported = convert.import_rig(program, files_at(path), boards.choose(board), choices, replaced)
     rig = imported.rig
-    write_atomically(out, rig.text)
+    store.replace(out, rig.text.encode(), expected=replaced)
 
     lines = [f"Wrote {out}. Next: pixelbridge check {out} --board {rig.board.name}", ""]
     for output, plan in zip(rig.patch.output, rig.outputs.values(), strict=True):

@@ -8,7 +8,7 @@ import pytest
 
 from pixelbridge.errors import UserError
 from pixelbridge.importers.reading.files import MAX_JSON_BYTES, MAX_XML_BYTES
-from pixelbridge.importers.reading.xml_file import MAX_ELEMENTS
+from pixelbridge.importers.reading.xml_file import MAX_ATTRIBUTES, MAX_ELEMENTS
 from tests.importers import made
 from tests.importers.importing import refusal, run_import, segments
 
@@ -88,6 +88,7 @@ def test_no_entity_is_expanded(declaration):
         ("xlights", "xlights_rgbeffects.xml", lambda: b" " * (MAX_XML_BYTES + 1), "larger than 32 MB"),
         ("xlights", "xlights_rgbeffects.xml", lambda: "<a>" * 100_000, "nested more than 64"),
         ("xlights", "xlights_rgbeffects.xml", lambda: "<xrgb>" + "<a/>" * MAX_ELEMENTS, "elements, the limit"),
+        ("xlights", "xlights_rgbeffects.xml", lambda: "<xrgb" + ' a=""' * (MAX_ATTRIBUTES + 1), "attributes, the"),
         ("xlights", "xlights_rgbeffects.xml", lambda: "<xsequence/>", "Save the show again"),
         ("xlights", "xlights_networks.xml", lambda: "", "is empty"),
         ("xlights", "xlights_networks.xml", lambda: "{}", "not the XML that xLights saves"),

@@ -1,11 +1,13 @@
 """`pixelbridge import`, as a user runs it."""
 
 import json
+import tomllib
 
 import pytest
 
 from tests.importers import made
 from tests.importers.importing import refusal, run_import, segments
+from tests.support.patches import output, patch_text
 from tests.support.process import pixelbridge
 
 
@@ -41,6 +43,18 @@ def test_a_patch_is_replaced_only_when_asked_and_only_by_a_good_one(tmp_path):
     assert "--force" in unasked.stderr
     assert pixelbridge("import", "wled", *arguments, "--force").returncode == 0
     assert "[[output]]" in out.read_text()
+
+
+def test_a_replaced_patch_keeps_its_name_and_its_page(tmp_path):
+    out, kept = tmp_path / "patch.toml", {"node": {"name": 'Bühne "2"'}, "web": {"listen": "0.0.0.0:80"}}
+    out.write_text(patch_text(output(), **kept))
+
+    result = pixelbridge("import", "wled", saved(tmp_path, made.wled()), "--out", out, "--force", check=True)
+
+    patch = tomllib.loads(out.read_text())
+    assert {name: patch[name] for name in kept} == kept
+    assert [each["name"] for each in patch["output"]] == ["port-1"]
+    assert "([node], [web])" in result.stdout
 
 
 def test_a_file_is_read_under_any_name_with_those_beside_it(tmp_path):

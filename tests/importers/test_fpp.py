@@ -69,6 +69,19 @@ def test_single_lamps_fill_the_pins_of_whole_chips():
     shows(files, [1, 2, 3, 4, 5, 6, 32, 31, 33])
 
 
+def test_no_lamp_takes_the_brightness_of_a_brighter_one_before_it():
+    lamps = [(0, 4, 100, "bright"), (4, 5, 20, "dim")]
+    keys = "startChannel", "pixelCount", "brightness", "description"
+    imported = run_import("fpp", fpp([{"colorOrder": "W", **dict(zip(keys, each, strict=True))} for each in lamps]))
+
+    assert_shows(wire_bytes(imported, by_ddp(1, 9)), {1: levels([1, 2, 3]) + levels(range(4, 10), 0.2)})
+    assert 'as dim as that. ("bright")' in left_out(imported)
+
+
+def test_a_start_channel_past_fpps_own_limit_is_refused_with_its_string():
+    assert "virtualStrings 1: startChannel" in refusal("fpp", fpp([{"startChannel": 2 * 10**9}]))
+
+
 def test_what_follows_a_part_of_a_chip_is_left_out_by_name():
     files = fpp([{}, {"colorOrder": "W", "startChannel": 12, "description": "lamps"}, {"description": "star"}])
     imported = shows(files, channels_of(range(4)))

@@ -179,3 +179,7 @@ def test_several_saved_controllers_are_listed():
 @pytest.mark.parametrize("version", [{"rev": [2, 0]}, {"vid": 9999999}])
 def test_an_unknown_version_is_refused(version):
     assert "unknown version" in refusal("wled", wled(**version))
+
+
+def test_a_brightness_factor_above_full_is_listed():
+    assert "factor of 150%" in left_out(run_import("wled", wled(light={"scale-bri": 150})))

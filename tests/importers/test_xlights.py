@@ -48,13 +48,14 @@ def test_each_form_of_start_channel(start, channel):
 
 def test_an_old_file_counts_networks_and_repeats_universes():
     networks = [
-        element("network", NetworkType="DMX", ComPort="COM3", BaudRate="n/a", MaxChannels=16),
+        element("network", NetworkType="DMX", ComPort="/dev/ttyUSB0", BaudRate="n/a", MaxChannels=16),
         element("network", NetworkType="ArtNet", ComPort="10.0.0.2", BaudRate=4, MaxChannels=512, NumUniverses=2),
     ]
     imported = run_import("xlights", show(model("A", "2:508"), controllers=networks))
 
     wires = wire_bytes(imported, by_universes([(4, 17, 512), (5, 529, 512)], "artnet"))
     assert_shows(wires, {1: levels(channels_of(range(4), 524))})
+    assert '("ttyUSB0")' in left_out(imported)
 
 
 @pytest.mark.parametrize(("keep", "offset"), [(0, 0), (1, 90)])

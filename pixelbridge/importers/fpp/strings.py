@@ -10,6 +10,7 @@ from pixelbridge.importers.reading.fields import Fields
 
 KINDS = ("DPIPixels", "RPIWS281X", "spixels", "BBB48String", "BBShiftString")
 _CLOCKED_CHIPS = ("apa102", "ws2801", "lpd6803", "lpd8806")
+_MOST_CHANNELS = 8192 * 1024  # FPP's own limit
 _LATER_RECEIVERS = [f"virtualStrings{letter}" for letter in "BCDEF"]
 
 
@@ -66,7 +67,7 @@ def _string(row: Fields, port: int, is_first: bool, notes: Notes) -> String:
     brightness = row.signed("brightness") if row.has("brightness") else 100
     string = String(
         name=row.text("description"),
-        channel=row.whole("startChannel") + 1,
+        channel=row.whole("startChannel", most=_MOST_CHANNELS) + 1,
         leds=row.whole("pixelCount"),
         layout="w" if order == "w" else "rgbw"[: len(order)],
         order=order,

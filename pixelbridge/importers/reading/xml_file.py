@@ -11,6 +11,7 @@ from pixelbridge.errors import UserError
 from pixelbridge.importers.reading.files import MAX_NESTING, MAX_XML_BYTES, Files
 
 MAX_ELEMENTS = 250_000
+MAX_ATTRIBUTES = 500_000
 
 
 @dataclass(slots=True)
@@ -25,10 +26,13 @@ class Element:
 
 def read_xml(files: Files, name: str, program: str, tags: Collection[str]) -> Element:
     """The root, with only those elements whose tag and whose ancestors' tags are among `tags`."""
+    text = files.text(name, MAX_XML_BYTES)
+    if text.count("=") > MAX_ATTRIBUTES:  # the parser would build all of an element's before they could be counted
+        raise UserError(f"{name} has more than {MAX_ATTRIBUTES} attributes, the limit. Is it the right file?")
     builder = _Builder(name, tags)
     parser = _Parser(target=builder, encoding="utf-8", forbid_dtd=True)
     try:
-        parser.feed(files.text(name, MAX_XML_BYTES).encode(errors="replace"))
+        parser.feed(text.encode(errors="replace"))
         parser.close()
     except DefusedXmlException:
         cause = "its DOCTYPE declares entities or defaults, which are never expanded"

@@ -61,10 +61,12 @@ def _shading(settings: Fields, notes: Notes) -> dict[str, float]:
             f"WLED's brightness slider, which also dims live data and starts at {level / 255:.0%}. "
             "To dim as much, lower each output's brightness."
         )
+    if (factor := light.whole("scale-bri", default=100)) > 100:
+        notes.left_out.add(f"The brightness factor of {factor}%, which raised the slider. A patch's most is 100%.")
     curve = light.table("gc")
     corrected = not live.flag("no-gc", default=True) and curve.number("col", default=2.8) != 1
     return {
-        "brightness": min(light.whole("scale-bri", default=100), 100) / 100,
+        "brightness": min(factor, 100) / 100,
         "gamma": curve.number("val", "col", default=2.8) if corrected else 1,
     }
 

@@ -104,11 +104,8 @@ def _ordered(port: OldPort, chip: Chip, is_known: bool, notes: Notes) -> OldPort
     strings = []
     for string in port.strings:
         if string.order is None:
-            as_chip = is_known and string.layout in (
-                "rgb",
-                "rgbw"[: len(chip.order)],
-            )  # else the sender has ordered them
-            string = replace(string, order=chip.order if as_chip else string.layout)
+            sender_orders = string.layout not in ("rgb", "rgbw"[: len(chip.order)])
+            string = replace(string, order=chip.order if is_known and not sender_orders else string.layout)
             if string.wire_colours == len(chip.order):
                 sentence = (
                     f"The file gives no colour order, so it is {string.order}. Change order if colours are wrong."

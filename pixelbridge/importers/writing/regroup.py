@@ -16,9 +16,9 @@ def whole_chips(port: OldPort, colours: str, notes: Notes) -> list[String]:
         if run[0].wire_colours == len(colours):
             strings += run
             continue
-        channels = [channel for string in run for channel in _channel_of_byte(string)]
-        shifts_the_rest = len(channels) % len(colours) and runs[index + 1 :]
-        if shifts_the_rest or not (joined := _joined(run[0], channels, colours)):
+        wire = [(channel, string) for string in run for channel in _channel_of_byte(string)]
+        shifts_the_rest = len(wire) % len(colours) and runs[index + 1 :]
+        if shifts_the_rest or not (joined := _joined(wire, colours, notes)):
             sentence = f"Strings whose channels fill no whole chips of {len(colours)} colours, and those after them."
             for string in (string for rest in runs[index:] for string in rest):
                 notes.left_out.add(sentence, f"{quoted(string.name)} on {port.label}")
@@ -38,20 +38,32 @@ def _channel_of_byte(string: String) -> Iterable[int]:
             yield DARK if DARK in (pixel, place) else string.channel + pixel * len(string.layout) + place
 
 
-def _joined(first: String, channels: Sequence[int], colours: str) -> list[String] | None:
-    """None if some chip would need channels that are not neighbours."""
+def _joined(wire: Sequence[tuple[int, String]], colours: str, notes: Notes) -> list[String] | None:
+    """`wire` has each byte's channel and string. None if some chip would need channels that are not neighbours."""
     size = len(colours)
-    chip = String(name=first.name, channel=1, leds=1, layout=colours, order=colours)
-    chip = replace(chip, brightness=first.brightness, gamma=first.gamma)
     strings: list[String] = []
-    for start in range(0, len(channels), size):
-        own = list(channels[start : start + size])
+    for start in range(0, len(wire), size):
+        own, sharing = map(list, zip(*wire[start : start + size], strict=True))
+        chip = _chip_of(sharing, colours, notes)
         if set(own) == {DARK}:
             strings.append(replace(chip, map=[DARK]))
         elif own != list(range(own[0], own[0] + len(own))):
             return None
-        elif strings and strings[-1].map is None and strings[-1].channel + size * strings[-1].leds == own[0]:
+        elif strings and strings[-1] == replace(chip, channel=own[0] - size * strings[-1].leds, leds=strings[-1].leds):
             strings[-1] = replace(strings[-1], leds=strings[-1].leds + 1)
         else:
             strings.append(replace(chip, channel=own[0]))
     return strings
+
+
+def _chip_of(strings: Sequence[String], colours: str, notes: Notes) -> String:
+    """One chip that these strings share. It is no brighter than any of them."""
+    brightness, gamma = min(each.brightness for each in strings), max(each.gamma for each in strings)
+    for string in strings:
+        if (string.brightness, string.gamma) != (brightness, gamma):
+            sentence = (
+                "The brightness and gamma of strings that share a chip with a dimmer one. All are as dim as that."
+            )
+            notes.left_out.add(sentence, quoted(string.name))
+    chip = String(name=strings[0].name, channel=1, leds=1, layout=colours, order=colours)
+    return replace(chip, brightness=brightness, gamma=gamma)

@@ -41,7 +41,7 @@ def patch_tables(old: OldRig, board: Board, chip_name: str | None, notes: Notes)
     protocols = list(dict.fromkeys([*old.protocols, *(["ddp"] if segments.has_spare_universes else [])]))
     offset = {"ddp_first_channel": old.ddp_first_channel} if old.ddp_first_channel != 1 else {}
     return {
-        "input": [{"protocols": protocols} | offset],
+        "input": {"protocols": protocols} | offset,
         "supply": [{"name": _SUPPLY, "max_current_a": old.max_current_a}] if old.max_current_a else [],
         "canvas": segments.canvases,
         "output": outputs,

@@ -42,8 +42,10 @@ def patch_text(title: str, board: Board, tables: Table, notes: Notes) -> str:
     lines.append(f"version = {FORMAT_VERSION}")
     comments = dict(_COMMENTS)
     for name, each in tables.items():
-        for table in each:
-            lines += _table("[input]" if name == "input" else f"[[{name}]]", table, comments)
+        if isinstance(each, dict):
+            lines += _table(f"[{name}]", each, comments)
+        else:
+            lines += [line for table in each for line in _table(f"[[{name}]]", table, comments)]
     return "\n".join(lines) + "\n"
 
 

@@ -46,7 +46,8 @@ class Networks:
                 # An old file has no controllers, so the networks that go to one address count as one.
                 kind, address = fields.text("NetworkType"), fields.text("ComPort")
                 if (kind, address) not in by_address:
-                    by_address[kind, address] = self._add_controller(address or kind or "unnamed", fields)
+                    device = address.rpartition("/")[2]  # a serial port's address is a path
+                    by_address[kind, address] = self._add_controller(device or kind or "unnamed", fields)
                 self.old_starts.append(self._next_channel)
                 self._named_starts.setdefault(fields.text("Description"), self._next_channel)
                 self._add_network(by_address[kind, address], fields)
