@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 
 from pixelbridge.bridge.live import Bridge
 from pixelbridge.bridge.ports import port_thread
-from pixelbridge.outputs._device import LibraryDevice
+from pixelbridge.outputs.devices._library import LibraryDevice
 from pixelbridge.virtual.strips import Strips
 from tests.support.patches import rig_of
 from tests.support.process import own_loopback_address, wait_until
@@ -49,8 +49,9 @@ class Gate:
     def __init__(self, monkeypatch, driver):
         self.is_open, self.is_holding = threading.Event(), threading.Event()
         self.is_open.set()
+        self.error = 0  # what each transfer returns
         self._call = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p)(self._transfer)
-        self._memory = [ctypes.create_string_buffer(size) for size in (8, 1 << 16, 4)]
+        self._memory = [ctypes.create_string_buffer(size) for size in (8, 32, 1 << 16, 32)]
         usual = port_thread.simulated_device
         monkeypatch.setattr(
             port_thread, "simulated_device", lambda plan: self._device() if plan.driver == driver else usual(plan)
@@ -58,13 +59,16 @@ class Gate:
 
     def _device(self):
         call = ctypes.cast(self._call, ctypes.c_void_p).value
-        return LibraryDevice(*map(ctypes.addressof, self._memory), call, None)
+        names = "instance", "control_block", "buffer", "dma"
+        memory = dict(zip(names, map(ctypes.addressof, self._memory), strict=True))
+        unwatched = {"in_use_fd": -1, "byte_ns": 1, "settings": [], "gap_flags": (0, 0, 0)}
+        return LibraryDevice(**memory, **unwatched, render=call, release=None)
 
     def _transfer(self, _):
         if not self.is_open.is_set():
             self.is_holding.set()
             self.is_open.wait(120)
-        return 0
+        return self.error
 
     @contextmanager
     def shut(self):
