@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 NATIVE := $(shell find pixelbridge -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
-.PHONY: build demo test lint bench soak fuzz clean
+.PHONY: build demo test lint bench soak fuzz fuzz-shows clean
 
 build: $(VENV)/built
 
@@ -25,8 +25,11 @@ bench: build
 soak: build
 	$(BIN)/python -m benchmarks.soak $(ARGS)
 
-fuzz: build
+fuzz: build fuzz-shows
 	$(BIN)/python -m tests.fuzz $(ARGS)
+
+fuzz-shows: build $(VENV)/extra-test $(VENV)/extra-fuzz
+	$(BIN)/python -m tests.fuzz.shows $(SHOW_ARGS)
 
 clean:
 	rm -rf build dist $(VENV)/built

@@ -7,9 +7,9 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from benchmarks import cpu, footprint, imports, kernels, latency, mvr, scale, skew, verify
+from benchmarks import cpu, footprint, imports, kernels, latency, mvr, scale, show_files, skew, verify
 
-ALONE = {"kernels": kernels, "scale": scale, "imports": imports, "mvr": mvr, "verify": verify}
+ALONE = {"kernels": kernels, "scale": scale, "imports": imports, "mvr": mvr, "verify": verify, "show-files": show_files}
 OVER_A_NETWORK = {"cpu": cpu, "latency": latency, "footprint": footprint, "skew": skew}
 SECTIONS = ALONE | OVER_A_NETWORK
 
