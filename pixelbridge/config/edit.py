@@ -12,7 +12,7 @@ from tomlkit.items import AoT, Comment, Item, Table, Whitespace
 
 from pixelbridge.errors import KeyPath, UserError
 
-_REPEATED_TABLES = ("output", "segment", "supply", "canvas")
+_REPEATED_TABLES = ("output", "segment", "supply", "canvas", "schedule")
 
 
 def apply(text: str, key: KeyPath, value: Any) -> str:

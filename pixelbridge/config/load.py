@@ -14,7 +14,14 @@ from pixelbridge.config.problems import PatchError, Problem, at_keys, key_on
 from pixelbridge.config.schema import FORMAT_VERSION, Patch
 from pixelbridge.errors import KeyPath, suggest
 
-_HEADINGS = {"output": "[[output]]", "segment": "[[output.segment]]", "supply": "[[supply]]", "canvas": "[[canvas]]"}
+_HEADINGS = {
+    "output": "[[output]]",
+    "segment": "[[output.segment]]",
+    "supply": "[[supply]]",
+    "canvas": "[[canvas]]",
+    "schedule": "[[schedule]]",
+}
+_OTHER_WORDS = {"start": "from", "end": "until", "to": "until", "stop": "until", "name": "show"}  # in [[schedule]]
 _LIMITS = {
     "greater_than": "Write a number above {gt:g}.",
     "greater_than_equal": "That is too small: the least is {ge:g}.",
@@ -91,7 +98,7 @@ def _explain(detail: Mapping[str, Any]) -> str:
         choices = detail["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
         return f"{shown}There is no such choice. {suggest(str(value), choices)}"
     if kind == "model_type":
-        return f"{shown}Write a table with the keys {', '.join(_table_at(key).model_fields)}."
+        return f"{shown}Write a table with the keys {', '.join(_keys_at(key))}."
     if kind in _LIMITS:
         return shown + _LIMITS[kind].format(**detail["ctx"])
     return f"{shown}{detail['msg']}."
@@ -103,17 +110,22 @@ def _unknown_key(table: KeyPath, name: str) -> str:
         "[[output.segment]]": ("output", "segment"),
         "[input]": ("input",),
     }
+    if table[:1] == ("schedule",) and name in _OTHER_WORDS:
+        return f'There is no such key. Did you mean "{_OTHER_WORDS[name]}"?'
+    if table[:1] in ((), ("playback",), ("schedule",)):
+        of_shows: dict[str, KeyPath] = {"[playback]": ("playback",), "[[schedule]]": ("schedule",)}
+        homes = of_shows | homes if table else homes | of_shows
     for heading, home in homes.items():
-        if name in _table_at(home).model_fields:
+        if name in _keys_at(home):
             return f"This key is unknown here. Move it to the lines right under {heading}."
-    return f"There is no such key. {suggest(name, _table_at(table).model_fields)}"
+    return f"There is no such key. {suggest(name, _keys_at(table))}"
 
 
-def _table_at(key: KeyPath) -> type[BaseModel]:
+def _keys_at(key: KeyPath) -> list[str]:
     model: type[BaseModel] = Patch
     for part in key:
         if isinstance(part, str):
             annotation = model.model_fields[part].annotation
             kinds = (annotation, *get_args(annotation))
             model = next(kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel))
-    return model
+    return [field.alias or name for name, field in model.model_fields.items()]

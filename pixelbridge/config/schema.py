@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
 from pixelbridge._limits import GPIO_PINS, MAX_ARTNET_UNIVERSE, MAX_PRIORITY, MAX_SACN_UNIVERSE, SLOTS
+from pixelbridge.config import show_names, times
 from pixelbridge.config.values import Flag, Fraction, Number, PerColour, Text, Whole, Word, listed
 from pixelbridge.encoders.chips import CHIPS
 from pixelbridge.errors import suggest
@@ -17,6 +18,7 @@ MAX_SEGMENTS = 4096
 MAX_OUTPUT_PIXELS = 32768
 MAX_PIXELS = 262144
 MAX_SLOT_RUNS = 65536
+MAX_ENTRIES = 200
 MAX_CHANNEL = 1_000_000_000  # so that every channel fits in 31 bits
 CUSTOM_CHIP = "custom"
 
@@ -29,6 +31,11 @@ Offset = Annotated[int, Field(ge=0, le=MAX_OUTPUT_PIXELS), Whole]
 Amps = Annotated[float, Field(gt=0, le=10000), Number]
 Seconds = Annotated[float, Field(ge=0, le=86400), Number]
 Nanoseconds = Annotated[int, Field(ge=0, le=10000), Whole]
+Priority = Annotated[int, Field(ge=0, le=MAX_PRIORITY), Whole]
+Shows = Annotated[list[str], BeforeValidator(show_names.shows, json_schema_input_type=str | list[str])]
+TimeOfDay = Annotated[str, BeforeValidator(lambda value: str(times.moment(value)))]
+Latitude = Annotated[float, Field(ge=-90, le=90), BeforeValidator(lambda value: times.degrees(value, "ns"))]
+Longitude = Annotated[float, Field(ge=-180, le=180), BeforeValidator(lambda value: times.degrees(value, "ew"))]
 
 
 def _is_colour_order(letters: str) -> bool:
@@ -66,9 +73,7 @@ class Input(Table):
     merge: Annotated[Literal["htp", "ltp"], Word] = Field(
         default="htp", description="How sources of equal priority mix."
     )
-    artnet_priority: Annotated[int, Field(ge=0, le=MAX_PRIORITY), Whole] = Field(
-        default=100, description="The sACN priority that Art-Net and DDP count as."
-    )
+    artnet_priority: Priority = Field(default=100, description="The sACN priority that Art-Net and DDP count as.")
     sync_loss: Annotated[Literal["standard", "free"], Word] = Field(
         default="standard", description='When sACN sync stops: do as the sender asks, or always run "free".'
     )
@@ -261,6 +266,34 @@ class Output(Shading):
         return action
 
 
+class Playback(Table):
+    default: Shows | None = Field(default=None, description="Plays when nothing else does.")
+    fade_s: Seconds = Field(default=1, description="Between shows, and to and from a console; 0 cuts.")
+    priority: Priority = Field(default=0, description="A console of this priority or more wins.")
+    trigger: Slot | None = Field(default=None, description="A slot that picks from trigger_shows; 0 picks none.")
+    trigger_shows: Annotated[list[Shows], Field(max_length=255), BeforeValidator(listed)] = Field(
+        default=[], description="What the trigger's values play, from 1."
+    )
+    follow_fpp: Flag = Field(default=False, description="Play in step with a Falcon Player.")
+    latitude: Latitude | None = Field(default=None, description="Degrees north, for sun times.")
+    longitude: Longitude | None = Field(default=None, description="Degrees east; west is negative.")
+    timezone: Annotated[Text, AfterValidator(times.zone_name)] | None = Field(
+        default=None, description='Such as "Europe/London". Default: the machine\'s.'
+    )
+
+
+class Schedule(Table):
+    show: Shows = Field(description="A show, a colour, a test pattern, or a list of them.")
+    start: TimeOfDay = Field(default="00:00", alias="from", description='Such as "18:00" or "sunset-00:30".')
+    until: TimeOfDay = Field(default="24:00", description="A time before `from` means the next day.")
+    days: Annotated[list[str], BeforeValidator(times.weekdays)] = Field(
+        default=list(times.WEEKDAYS), description="The weekdays on which it starts."
+    )
+    dates: Annotated[list[str], BeforeValidator(times.date_range)] = Field(
+        default=["01-01", "12-31"], description="The first and the last date on which it starts, as month-day."
+    )
+
+
 class Patch(Table):
     """A pixelbridge patch file."""
 
@@ -271,3 +304,5 @@ class Patch(Table):
     supply: list[Supply] = Field(default=[], max_length=MAX_OUTPUTS)
     canvas: list[Canvas] = Field(default=[], max_length=MAX_SEGMENTS)
     output: list[Output] = Field(min_length=1, max_length=MAX_OUTPUTS)
+    playback: Playback = Playback()
+    schedule: list[Schedule] = Field(default=[], max_length=MAX_ENTRIES)

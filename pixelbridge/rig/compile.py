@@ -19,6 +19,7 @@ from pixelbridge.patch.coverage import Coverage
 from pixelbridge.patch.pictures import Picture, pictures_of
 from pixelbridge.patch.placing import home_of
 from pixelbridge.patch.plan import OutputPlan
+from pixelbridge.rig.playback import PlaybackPlan, compile_playback
 
 ARTNET_UNIVERSES = range(MAX_ARTNET_UNIVERSE + 1)
 SACN_UNIVERSES = range(1, MAX_SACN_UNIVERSE + 1)
@@ -32,10 +33,13 @@ class Rig:
     outputs: dict[str, OutputPlan]  # in the file's order
     ports: tuple[PortPlan, ...]
     supply_limits_ua: dict[str, int]
+    playback: PlaybackPlan
 
     @cached_property
     def universes(self) -> list[int]:
-        return sorted({universe for output in self.outputs.values() for universe in output.universes})
+        """All that the bridge listens to: the outputs', and the trigger slot's."""
+        trigger = {self.playback.trigger.universe} if self.playback.trigger else set()
+        return sorted(trigger.union(*(output.universes for output in self.outputs.values())))
 
     @cached_property
     def pictures(self) -> list[Picture]:
@@ -66,6 +70,15 @@ def load_rig(path: Path, board: Board) -> Rig:
     return compile_rig(read_text(path), str(path), board)
 
 
+def load_playback(path: Path) -> PlaybackPlan:
+    """What a patch plays, which is the same on every board."""
+    text = read_text(path)
+    try:
+        return compile_playback(load.parse(text, str(path)))
+    except KeyFault as fault:
+        raise at_keys(text, str(path), [(fault.key, fault.message)]) from None
+
+
 def compile_rig(text: str, origin: str, board: Board) -> Rig:
     """Raises a PatchError, with `origin` as the file's name."""
     patch = load.parse(text, origin)
@@ -78,6 +91,7 @@ def compile_rig(text: str, origin: str, board: Board) -> Rig:
             outputs={plan.name: plan for plan in plans},
             ports=drivers.plan_ports(list(map(_wish, patch.output, plans)), board),
             supply_limits_ua=supply_limits_ua(patch, plans),
+            playback=compile_playback(patch),
         )
         _check_universes(rig)
         _ = rig.channels  # refuses a slot with two channels
@@ -110,6 +124,8 @@ def _universe_uses(rig: Rig) -> Iterator[tuple[KeyPath, int]]:
                 yield (*table, "dimmer"), segment.dimmer.universe
         if plan.current_from:
             yield ("output", index, "current_from"), plan.current_from.universe
+    if trigger := rig.playback.trigger:
+        yield ("playback", "trigger"), trigger.universe
 
 
 def _check_universes(rig: Rig) -> None:
