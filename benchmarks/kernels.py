@@ -11,8 +11,8 @@ from pixelbridge.bridge.frame_path import FramePath
 from pixelbridge.bridge.packets.protocols import Protocol
 from pixelbridge.bridge.ports.devices import simulated_device
 from pixelbridge.encoders import _parallel
-from pixelbridge.outputs import ws281x
 from pixelbridge.outputs.boards import BOARDS
+from pixelbridge.outputs.devices import ws281x
 from pixelbridge.rig.compile import compile_rig
 from tests.support.packets import artdmx
 from tests.support.patches import output, patch_text, rig_of

@@ -27,6 +27,7 @@ class Monitor:
         counts.update((source.serial, source.packets) for each in self.universes for source in each.sources)
         self._rates.read(counts, now_ns)
         self._outputs.review(now_ns)
+        troubles = [*troubles, *self._outputs.warnings]
         self.diagnosis.review(self._bridge.rig, self.universes, _survey.counters(receiver), now_ns, troubles)
 
     def status(self) -> Json:

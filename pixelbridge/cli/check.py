@@ -45,7 +45,7 @@ def _print_report(report: dict[str, Any]) -> None:
 
     _print_sheet(report["address_sheet"])
     if report["config_txt"]:
-        print("\nLines for /boot/firmware/config.txt", *report["config_txt"], sep="\n")
+        print("\nLines for the end of /boot/firmware/config.txt", *report["config_txt"], sep="\n")
     if report["cmdline_txt"]:
         print("\nAdd to the one line of /boot/firmware/cmdline.txt", " ".join(report["cmdline_txt"]), sep="\n")
     if report["warnings"]:

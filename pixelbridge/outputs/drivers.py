@@ -3,9 +3,11 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
+from pixelbridge._limits import GPIO_PINS
 from pixelbridge.encoders.profile import Chip
 from pixelbridge.outputs import dpi, pio, pwm, spi
 from pixelbridge.outputs.boards import Board
+from pixelbridge.outputs.devices.spidev import SpiSpec
 from pixelbridge.outputs.plan import PortPlan, Strip, StripFault
 
 
@@ -58,8 +60,18 @@ def plan_ports(wishes: Sequence[tuple[Strip, str | None]], board: Board) -> tupl
 
 def check_fits_kernel(plan: PortPlan) -> None:
     """Raises the DeviceError that opening it would, where that can be known without closing the device in use."""
-    if isinstance(plan.device, spi.SpiSpec):
+    if isinstance(plan.device, SpiSpec):
         plan.device.check_bufsiz()
+
+
+def pins_held(plan: PortPlan) -> set[int]:
+    if plan.driver == "dpi":
+        return set(range(GPIO_PINS))
+    return {pin for strip in plan.strips for pin in _pins_of(strip)}
+
+
+def _pins_of(strip: Strip) -> list[int]:
+    return [strip.gpio] if strip.chip.timing else [strip.gpio, spi.CLOCK_PIN]
 
 
 def _best_driver(strip: Strip, board: Board) -> str:
@@ -76,7 +88,7 @@ def _pin_list(driver: str) -> str:
 def _check_pins_differ(strips: Sequence[Strip]) -> None:
     taken: dict[int, Strip] = {}
     for strip in strips:
-        for gpio in [strip.gpio] if strip.chip.timing else [strip.gpio, spi.CLOCK_PIN]:
+        for gpio in _pins_of(strip):
             if (first := taken.setdefault(gpio, strip)) is not strip:
                 message = f'GPIO {gpio} is already used by output "{first.name}". Give each output its own pin.'
                 raise StripFault(strip, "gpio", message)

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from pixelbridge.outputs import drm_uapi as uapi
+from pixelbridge.outputs.devices import drm_uapi as uapi
 from tests.arm.debian import CHECKOUT
 from tests.arm.targets import TARGETS
 from tests.outputs.standins.drm import header_flags
@@ -49,7 +49,7 @@ def test_layouts_and_ioctl_numbers_match_the_headers(target, tmp_path):
     flags = [*header_flags(), "-idirafter", "/usr/include", "-static"]
     target.compile(*flags, tmp_path / "layout.c", "-o", tmp_path / "layout")
     theirs = list(map(int, target.run(tmp_path / "layout").split()))
-    script = f"from pixelbridge.outputs.drm_uapi import *; print([{', '.join(in_python)}])"
+    script = f"from pixelbridge.outputs.devices.drm_uapi import *; print([{', '.join(in_python)}])"
     ours = json.loads(target.python("-c", script, cwd=CHECKOUT))
     assert theirs[0] == target.pointer_bytes
     assert dict(zip(in_python, ours, strict=True)) == dict(zip(in_python, theirs, strict=True))

@@ -51,14 +51,16 @@ function showNotes() {
   const { stored, checked } = draft;
   const closed = "This bridge has no token, so it takes no changes over the network. Start it with --token-file.";
   const useRunning = button("Use the running patch", () => replaceText(draft.stored.running_text));
-  const bootLines = checked.report?.config_txt.filter((line) => !stored.report?.config_txt.includes(line)) ?? [];
+  // The lines only work together, so one that is new brings them all.
+  const needed = checked.report?.config_txt ?? [];
+  const bootLines = needed.some((line) => !stored.report?.config_txt.includes(line)) ? needed : [];
   fill($("draft-notes"), [
     bridge.options.changes === "closed" && note("warn", closed),
     !stored.has_file && note("", "This bridge runs without a patch file. A saved patch runs, but is not kept."),
     draft.stale && note("warn", "Someone else has changed the patch since you began. Discard shows their version."),
     stored.running_text !== null && !draft.unsaved && note("warn", "This file is not what is running.", useRunning),
     ...(checked.report?.warnings ?? []).map((text) => note("warn", text)),
-    bootLines.length && note("", `This needs these lines in config.txt, and a restart:\n${bootLines.join("\n")}`),
+    bootLines.length && note("", `This needs these lines at the end of config.txt, and a restart:\n${bootLines.join("\n")}`),
   ]);
 }
 
