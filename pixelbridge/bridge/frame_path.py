@@ -71,6 +71,8 @@ class FramePath:
         inputs = rig.patch.input
         runs = rig.channel_runs if "ddp" in inputs.protocols else []
         feeds = [port.feed for port in built.ports.values()]
+        if trigger := rig.playback.trigger:
+            feeds.append(Feed([trigger.universe]))  # a universe is patched while a feed holds it
         ring = self._log.ring_for(rig.universes) if self._log else None
         _control.route(self.receiver, inputs, [*feeds, ring] if ring else feeds, runs, _forgetful(rig))
         if self._log and ring:

@@ -20,11 +20,13 @@ def check(
     """Check a patch, and show its timing, frame rates, currents and address sheet."""
     from pixelbridge.rig import sheet
     from pixelbridge.rig.report import describe
+    from pixelbridge.shows.timetable.review import review
 
     if as_json and as_csv:
         raise UserError("--json and --csv each take the whole output. Give one of them.")
     rig = options.load(patch, board)
     report = describe(rig)
+    report["warnings"] += review(rig.playback, patch)
     if as_json:
         print(json.dumps(report, indent=2))
         return
@@ -43,6 +45,7 @@ def _print_report(report: dict[str, Any]) -> None:
     for supply in report["supplies"]:
         print(f"\nSupply {supply['name']}: {_current(supply)}")
 
+    _print_playback(report["playback"])
     _print_sheet(report["address_sheet"])
     if report["config_txt"]:
         print("\nLines for the end of /boot/firmware/config.txt", *report["config_txt"], sep="\n")
@@ -50,6 +53,23 @@ def _print_report(report: dict[str, Any]) -> None:
         print("\nAdd to the one line of /boot/firmware/cmdline.txt", " ".join(report["cmdline_txt"]), sep="\n")
     if report["warnings"]:
         print()
+
+
+def _print_playback(playback: dict[str, Any]) -> None:
+    rows = [("Otherwise" if playback["schedule"] else "Always", playback["default"])] if playback["default"] else []
+    rows[:0] = [(_when(entry), entry["show"]) for entry in playback["schedule"]]
+    rows += [(f"Trigger at {value}", show) for value, show in enumerate(playback["trigger_shows"], 1)]
+    if playback["follow_fpp"]:
+        rows.append(("An FPP player plays", "the stored show of the same name"))
+    if rows:
+        print("\nWith no console")
+        print_table(["When", "Plays"], ([when, ", ".join(show) if type(show) is list else show] for when, show in rows))
+
+
+def _when(entry: dict[str, Any]) -> str:
+    days = f", {' '.join(entry['days'])}" if len(entry["days"]) < 7 else ""
+    dates = "" if entry["dates"] == ["01-01", "12-31"] else ", {} to {}".format(*entry["dates"])
+    return f"{entry['from']} until {entry['until']}{days}{dates}"
 
 
 def _print_sheet(sheet: list[dict[str, Any]]) -> None:

@@ -34,6 +34,8 @@ def _cause(line: str, complaint: str) -> str:
         )
     if re.fullmatch(r"#[0-9a-fA-F]{6,8}", value):
         return f'A colour needs quotes. Write "{value}".'
+    if re.fullmatch(r"\d{1,2}:\d\d|sun(set|rise) ?[-+][\d: ]+|(dawn|dusk) ?[-+][\d: ]+", bare):
+        return f'A time needs quotes. Write "{bare}".'
     if bare.lower() in ("true", "false", "yes", "no"):
         return "Write true or false, in small letters."
     if re.fullmatch(r"0\d+", bare):

@@ -9,6 +9,7 @@ from pixelbridge.rig import sheet
 from pixelbridge.rig.compile import Rig
 from pixelbridge.rig.header import HEADER_PIN_OF_GPIO
 from pixelbridge.rig.overlaps import partial_overlaps
+from pixelbridge.rig.playback_report import describe_playback, trigger_warnings
 
 SHOW_RATE_HZ = 40
 _SMOOTH_DITHER_HZ = 100
@@ -31,6 +32,7 @@ def describe(rig: Rig) -> dict[str, Any]:
         ],
         "address_sheet": [vars(row) for row in sheet.rows(rig)],
         "config_txt": config_ending((line for port in rig.ports for line in port.config_lines), rig.board),
+        "playback": describe_playback(rig),
         "cmdline_txt": [option for port in rig.ports for option in port.kernel_options],
         "warnings": warnings(rig),
     }
@@ -43,6 +45,7 @@ def warnings(rig: Rig) -> list[str]:
         *_port_warnings(rig),
         *_output_warnings(rig),
         *_ddp_warnings(rig),
+        *trigger_warnings(rig),
     ]
 
 

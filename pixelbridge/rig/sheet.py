@@ -18,15 +18,15 @@ class Row:
 
     output: str = ""
     segment: str = ""
-    use: str  # "pixels", "dimmer", "current" or "canvas"
+    use: str  # "pixels", "dimmer", "current", "canvas" or "trigger"
     layout: str = ""
     pixels: int = 0  # on the console
     first_universe: int
     first_slot: int
     last_universe: int
     last_slot: int
-    first_channel: int
-    last_channel: int
+    first_channel: int | None  # the trigger has none, so that no show can start another
+    last_channel: int | None
     # A protocol's own numbers are None where it is off, or cannot reach that slot.
     first_sacn_universe: int | None
     last_sacn_universe: int | None
@@ -45,12 +45,14 @@ class Row:
 
 
 def rows(rig: Rig) -> list[Row]:
-    """A row for each canvas, then the outputs' in the file's order."""
+    """A row for each canvas, then the outputs' in the file's order, then the trigger's."""
     sheet = [_picture_row(rig, picture.plan, "canvas") for picture in rig.pictures if picture.plan.canvas]
     gpios = {strip.name: strip.gpio for port in rig.ports for strip in port.strips}
     for name, plan in rig.outputs.items():
         pin = HEADER_PIN_OF_GPIO[gpios[name]]
         sheet += [replace(row, output=name, gpio=gpios[name], header_pin=pin) for row in _output_rows(rig, plan)]
+    if trigger := rig.playback.trigger:
+        sheet.append(_row(rig, "trigger", trigger, trigger))
     return sheet
 
 
@@ -101,8 +103,12 @@ def _layout(segment: SegmentPlan) -> str:
 
 
 def _row(rig: Rig, use: str, first: SlotRun, last: SlotRun) -> Row:
-    first_channel = rig.channels.channel_of(first.universe, first.address)
-    ddp_offset = first_channel - rig.patch.input.ddp_first_channel
+    first_channel = last_channel = ddp_offset = None
+    if use != "trigger":
+        first_channel = rig.channels.channel_of(first.universe, first.address)
+        last_channel = rig.channels.channel_of(last.universe, last.last)
+        if "ddp" in rig.patch.input.protocols and first_channel >= rig.patch.input.ddp_first_channel:
+            ddp_offset = first_channel - rig.patch.input.ddp_first_channel
     first_artnet, last_artnet = rig.artnet_number(first.universe), rig.artnet_number(last.universe)
     return Row(
         use=use,
@@ -111,14 +117,14 @@ def _row(rig: Rig, use: str, first: SlotRun, last: SlotRun) -> Row:
         last_universe=last.universe,
         last_slot=last.last,
         first_channel=first_channel,
-        last_channel=rig.channels.channel_of(last.universe, last.last),
+        last_channel=last_channel,
         first_sacn_universe=rig.sacn_number(first.universe),
         last_sacn_universe=rig.sacn_number(last.universe),
         first_artnet_universe=first_artnet,
         last_artnet_universe=last_artnet,
         first_artnet_address=_artnet_address(first_artnet),
         last_artnet_address=_artnet_address(last_artnet),
-        ddp_offset=ddp_offset if "ddp" in rig.patch.input.protocols and ddp_offset >= 0 else None,
+        ddp_offset=ddp_offset,
     )
 
 

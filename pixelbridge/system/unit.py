@@ -67,6 +67,9 @@ TimeoutStopSec=15
 LimitRTPRIO={priority}
 LimitCORE=0
 OOMScoreAdjust=-500
+# The folder is in memory, and keeps what is known of the time over a restart.
+RuntimeDirectory=pixelbridge
+RuntimeDirectoryPreserve=yes
 
 User={user}
 SupplementaryGroups={groups}
@@ -90,11 +93,12 @@ SystemCallFilter=@system-service
 SystemCallFilter=~@privileged
 # A save keeps the patch file's owner.
 SystemCallFilter=fchown fchown32
+# These ask if the time is right, which ProtectClock would forbid. The service lacks the capability to set it.
+SystemCallFilter=adjtimex clock_adjtime clock_adjtime64
 SystemCallErrorNumber=EPERM
 LockPersonality=yes
 MemoryDenyWriteExecute=yes
 PrivateIPC=yes
-ProtectClock=yes
 ProtectControlGroups=yes
 ProtectHostname=yes
 ProtectKernelLogs=yes

@@ -34,7 +34,8 @@ class Numbering:
                         'For a console, add "artnet" or "sacn" to protocols under [input], and use universes that '
                         "it can carry."
                     )
-        if empty := [_span(run, self._shift) for run in stretches(set(self._rig.universes) - with_fixtures)]:
+        of_outputs = {universe for output in self._rig.outputs.values() for universe in output.universes}
+        if empty := [_span(run, self._shift) for run in stretches(of_outputs - with_fixtures)]:
             yield f"These universes of the scene hold only cells with no chip, and no fixture: {first_few(empty)}."
 
     def _wire_offsets(self, universe: int) -> dict[str, int]:
