@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from pixelbridge.encoders.profile import Chip
     from pixelbridge.rig.compile import Rig
 
+_SHORTEST_TOKEN = 8
+
 
 def finite(value: float | None) -> float | None:
     if value is not None and not math.isfinite(value):
@@ -49,3 +51,15 @@ def load(patch: Path, board: str | None) -> Rig:
     from pixelbridge.rig.compile import load_rig
 
     return load_rig(patch, boards.choose(board))
+
+
+def read_token(path: Path) -> str:
+    try:
+        token = path.read_text(errors="replace").strip()
+    except OSError as error:
+        raise UserError(f"Cannot read the token in {path}: {error.strerror}. Name a file that holds it.") from None
+    if len(token) < _SHORTEST_TOKEN or not (token.isascii() and token.isprintable()):
+        raise UserError(
+            f"The token in {path} is too short or not plain text. Write {_SHORTEST_TOKEN} or more letters and digits."
+        )
+    return token

@@ -10,8 +10,6 @@ import typer
 from pixelbridge.cli import options
 from pixelbridge.errors import UserError
 
-_SHORTEST_TOKEN = 8
-
 
 def run(
     patch: options.PatchArgument,
@@ -34,22 +32,10 @@ def run(
             f"--bind {bind} is not an IPv4 address. Give one of this machine's, such as 127.0.0.1."
         ) from None
     options.check_vcd_spares(vcd, patch)
-    token = _read_token(token_file) if token_file else None
+    token = options.read_token(token_file) if token_file else None
     try:
         from pixelbridge.cli.running import run_file
 
         run_file(patch, board, simulate=simulate, address=bind, vcd=vcd, token=token)
     except KeyboardInterrupt:
         return
-
-
-def _read_token(path: Path) -> str:
-    try:
-        token = path.read_text(errors="replace").strip()
-    except OSError as error:
-        raise UserError(f"Cannot read the token in {path}: {error.strerror}. Name a file that holds it.") from None
-    if len(token) < _SHORTEST_TOKEN or not (token.isascii() and token.isprintable()):
-        raise UserError(
-            f"The token in {path} is too short or not plain text. Write {_SHORTEST_TOKEN} or more letters and digits."
-        )
-    return token

@@ -6,6 +6,7 @@ from typing import Any
 SUFFIX = ".fseq"
 MAX_NAME_BYTES = 200
 MAX_LISTED = 255
+NAME_RULE = f"1 to {MAX_NAME_BYTES} bytes on one line, with no slash, no space at either end, and no dot or # at the start"
 _COLOUR = re.compile(r"#[0-9a-f]{6}([0-9a-f]{2})?")
 
 
@@ -13,9 +14,10 @@ def without_suffix(name: str) -> str:
     return name[: -len(SUFFIX)] if name.lower().endswith(SUFFIX) else name
 
 
-def is_show_name(name: str) -> bool:
-    """True only for a name that makes a plain, unhidden file inside the shows' folder."""
-    return name.isprintable() and 0 < len(name.encode()) <= MAX_NAME_BYTES and not re.search(r"^[.#]|[/\\]", name)
+def is_show_name(name: str, most_bytes: int = MAX_NAME_BYTES) -> bool:
+    """True only for a name that makes a plain, unhidden file inside the shows' folder, and that a patch can write."""
+    is_plain = name.isprintable() and name == name.strip() and not re.search(r"^[.#]|[/\\]", name)
+    return is_plain and 0 < len(name.encode()) <= most_bytes
 
 
 def shows(value: Any) -> list[str]:
@@ -35,8 +37,5 @@ def _show(value: Any) -> str:
             raise ValueError('Write a colour with six hex digits, such as "#402000", or eight with white.')
         return text.lower()
     if not is_show_name(without_suffix(text)):
-        raise ValueError(
-            'Write the name alone, such as "warm" for shows/warm.fseq: '
-            f"1 to {MAX_NAME_BYTES} bytes on one line, with no slash and no dot at the start."
-        )
+        raise ValueError(f'Write the name alone, such as "warm" for shows/warm.fseq: {NAME_RULE}.')
     return text

@@ -58,6 +58,11 @@ class PlaybackPlan:
     place: tuple[float, float] | None  # latitude and longitude
     timezone: str | None  # None is the machine's
 
+    @property
+    def is_used(self) -> bool:
+        """Whether anything could play by itself."""
+        return self.follow_fpp or any(self.items())
+
     def items(self) -> Iterator[Item]:
         for playlist in (self.default, *(entry.playlist for entry in self.entries), *self.trigger_shows):
             yield from playlist

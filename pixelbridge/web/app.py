@@ -16,6 +16,7 @@ from pixelbridge.web.live_stream import LiveStream
 from pixelbridge.web.messages import Refusal, refuse
 from pixelbridge.web.overrides import OverrideRoutes
 from pixelbridge.web.reading import Reading
+from pixelbridge.web.shows import ShowRoutes
 
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 _HEADERS = {
@@ -48,7 +49,7 @@ async def _add_headers(request: web.Request, response: web.StreamResponse) -> No
 
 
 def build(
-    access: Access, reading: Reading, stream: LiveStream, overrides: OverrideRoutes, editor: Editor
+    access: Access, reading: Reading, stream: LiveStream, overrides: OverrideRoutes, editor: Editor, shows: ShowRoutes
 ) -> web.Application:
     @web.middleware
     async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
@@ -85,6 +86,7 @@ def build(
             web.put("/api/patch", editor.save),
             web.post("/api/check", editor.check),
             web.post("/api/reload", editor.reload),
+            *shows.routes(),
         ]
     )
     return app

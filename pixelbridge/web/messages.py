@@ -48,12 +48,16 @@ def download(name: str, content_type: str, contents: bytes) -> web.Response:
     return web.Response(body=contents, headers=headers)
 
 
+def refuse_if_compressed(request: web.Request) -> None:
+    if request.headers.get("Content-Encoding", "identity") != "identity":
+        raise Refusal(415, "The body is compressed. Send it as it is.")
+
+
 async def read_bytes(request: web.Request) -> bytes:
     too_large = Refusal(413, f"The body is over {MAX_FILE_BYTES >> 20} MB, the limit. Send less.")
     if (request.content_length or 0) > MAX_FILE_BYTES:
         raise too_large
-    if request.headers.get("Content-Encoding", "identity") != "identity":
-        raise Refusal(415, "The body is compressed. Send it as it is.")
+    refuse_if_compressed(request)
     try:
         async with asyncio.timeout(BODY_PATIENCE_S):
             return await request.read()

@@ -23,6 +23,21 @@ _METRICS: dict[str, tuple[tuple[str, ...], ...]] = {
         ("diagnoses", "diagnoses", "Findings of the receiver."),
     ),
     "node": (("name", "version", "board"), ("info", "version", "Always 1.")),
+    "playback": (
+        (),
+        ("playback_playing", "show", "1 while a show, colour or pattern plays, even under a console."),
+        ("playback_problems", "problems", "Shows that should play now and cannot."),
+        ("playback_underruns_total", "underruns", "Times that the frames read ahead ran out."),
+        ("playback_time_unknown", "time_unknown", "1 while the player does not know the time of day."),
+        ("recording_active", "is_recording", "1 while a recording runs, or waits for its first frame."),
+    ),
+    "show": (("show", "reason"), ("playback_position_seconds", "position_s", "The place in the show that plays.")),
+    "recording": (
+        (),
+        ("recording_frames", "frames", "Frames in the running or the last recording."),
+        ("recording_missed_frames", "missed", "Frames that it lost to a slow card."),
+        ("recording_failed", "problem", "1 if it stopped by itself, or had nothing to keep."),
+    ),
     "packets": (("kind",), ("packets_total", "count", "Packets, by what became of them.")),
     "output": (
         ("output",),
@@ -58,8 +73,12 @@ _METRICS: dict[str, tuple[tuple[str, ...], ...]] = {
 
 
 def _things(status: Json) -> dict[str, list[Json]]:
-    universes = status["universes"]
+    universes, playback, recording = status["universes"], status["playback"], status["recording"]
+    is_recording = bool(recording) and recording["state"] in ("waiting", "recording")
     return {
+        "playback": [playback | {"time_unknown": playback["time_known"] is False, "is_recording": is_recording}],
+        "show": [playback] if playback["show"] else [],
+        "recording": [recording or {"frames": 0, "missed": 0, "problem": None}],
         "bridge": [status["node"] | status["patch"] | {"diagnoses": status["diagnoses"]}],
         "node": [status["node"] | {"version": status["version"]}],
         "packets": [{"kind": kind, "count": count} for kind, count in status["packets"].items()],

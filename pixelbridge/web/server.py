@@ -18,6 +18,7 @@ from pixelbridge.web.live_stream import LiveStream
 from pixelbridge.web.overrides import OverrideRoutes
 from pixelbridge.web.page_socket import PageSocket
 from pixelbridge.web.reading import Reading
+from pixelbridge.web.shows import ShowRoutes
 from pixelbridge.web.worker import Worker
 
 _BACKLOG = 32
@@ -69,7 +70,7 @@ async def serve(service: Service, listener: PageSocket, token: str | None) -> As
                 peers[0].drop()
 
         runner = AppRunner(
-            app.build(access, reading, stream, OverrideRoutes(service), editor), shutdown_timeout=_FAREWELL_S
+            app.build(access, reading, stream, OverrideRoutes(service), editor, ShowRoutes(service)), shutdown_timeout=_FAREWELL_S
         )
         await runner.setup()
         stack.push_async_callback(runner.cleanup)

@@ -17,6 +17,12 @@ _WORST_SCORE = 0.1
 _AS_GOOD = 0.005
 
 
+def frames_between(show: Show, from_s: float, until_s: float | None) -> range:
+    """To the nearest step. With no `until_s`, it runs to the end."""
+    step_s = show.header.step_ms / 1000
+    return range(round(from_s / step_s), show.header.frames if until_s is None else round(until_s / step_s))
+
+
 def trim(show: Show, draft: Draft, frames: range) -> None:
     """Keeps these frames, counted from 0, as the draft's show. That may be the show that is read."""
     header = show.header

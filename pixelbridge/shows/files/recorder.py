@@ -59,6 +59,11 @@ class Recorder:
         if not layout.is_by_channel:
             self._notes.append("The patch's channels do not fit an FSEQ file, so the show holds whole universes.")
 
+    def arm(self, now_ns: int) -> None:
+        """Says when the frames began to be copied, if that was later than the making of the recorder."""
+        if self._armed_ns is not None:
+            self._armed_ns = now_ns
+
     @property
     def progress(self) -> Progress:
         writer, stepper = self._writer, self._stepper

@@ -7,13 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, Literal, NamedTuple
 
+from pixelbridge.config.show_names import NAME_RULE, SUFFIX, is_show_name
 from pixelbridge.errors import printable
 from pixelbridge.shows.files.draft import Draft, changing, refuse_if_busy, writing
 from pixelbridge.shows.fseq.faults import BadShow, ShowError
 from pixelbridge.shows.fseq.reader import Show, open_quietly, unreadable
 
-SUFFIX = ".fseq"
-MAX_NAME_BYTES = 200
+_LONGEST_FILE_NAME_BYTES = 255
 QUICK_CHECK_BYTES = 16 << 20  # the list reads a show whole if it unpacks to no more than this
 
 
@@ -56,7 +56,8 @@ class ShowStore:
         except OSError as error:
             raise ShowError(f"Cannot list {self.folder}: {error.strerror}. Check the folder and the card.") from None
         names = [file.removesuffix(SUFFIX) for file in files if file.endswith(SUFFIX)]
-        return sorted(filter(_is_name, names), key=lambda name: (name.casefold(), name))
+        names = [name for name in names if is_show_name(name, _LONGEST_FILE_NAME_BYTES)]
+        return sorted(names, key=lambda name: (name.casefold(), name))
 
     def match(self, heard: str) -> str | None:
         """The stored show that a name from the network means, with or without ".fseq". It is never used as a path."""
@@ -72,13 +73,20 @@ class ShowStore:
             self._known.pop(name, None)
         return shows
 
+    def stamp(self, name: str) -> object:
+        """It changes whenever the show's file does, and is None if there is none."""
+        try:
+            return _stamp(self._path(name).lstat())
+        except (OSError, ShowError):
+            return None
+
     def info(self, name: str, *, thorough: bool = False) -> ShowInfo:
         """`thorough` reads even a large show whole. What it finds is listed until the file changes."""
         try:
             status = self._path(name).lstat()
         except OSError:
-            raise _missing(name) from None
-        stamp = status.st_ino, status.st_size, status.st_ctime_ns
+            raise missing(name) from None
+        stamp = _stamp(status)
         known = self._known.get(name)
         if known and known[0] == stamp and not thorough:
             return known[1]
@@ -103,10 +111,10 @@ class ShowStore:
         try:
             descriptor = open_quietly(self._path(name), os.O_NOFOLLOW)
         except OSError as error:
-            raise (_missing(name) if error.errno in (errno.ENOENT, errno.ELOOP) else unreadable(error)) from None
+            raise (missing(name) if error.errno in (errno.ENOENT, errno.ELOOP) else unreadable(error)) from None
         if not stat.S_ISREG(os.fstat(descriptor).st_mode):
             os.close(descriptor)
-            raise _missing(name)
+            raise missing(name)
         return os.fdopen(descriptor, "rb")
 
     def draft(self, name: str) -> Draft:
@@ -119,26 +127,23 @@ class ShowStore:
     def delete(self, name: str) -> None:
         path = self._path(name)
         if name not in self.names():
-            raise _missing(name)
+            raise missing(name)
         with changing(self.folder):
             refuse_if_busy(path)
             path.unlink(missing_ok=True)
 
     def _path(self, name: str) -> Path:
         # The limit leaves room for the mark of an unfinished recording, which must still be a name.
-        if not _is_name(name) or (len(name.encode()) > MAX_NAME_BYTES and name not in self.names()):
-            raise BadName(
-                f'A show cannot be called "{printable(name[:80])}". Use up to {MAX_NAME_BYTES} letters, digits, '
-                "spaces and signs, with no slash and no dot at the start."
-            )
+        if not is_show_name(name) and name not in self.names():
+            raise BadName(f'A show cannot be called "{printable(name[:80])}". Use {NAME_RULE}.')
         return self.folder / (name + SUFFIX)
 
 
-def _is_name(name: str) -> bool:
-    return bool(name.strip()) and name.isprintable() and not name.startswith(".") and not {"/", "\\"} & set(name)
+def _stamp(status: os.stat_result) -> object:
+    return status.st_ino, status.st_size, status.st_ctime_ns
 
 
-def _missing(name: str) -> NoSuchShow:
+def missing(name: str) -> NoSuchShow:
     return NoSuchShow(f'There is no show called "{name}". Upload or record it first.')
 
 

@@ -57,8 +57,12 @@ class Show:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def rest(self) -> None:
+        """Gives up the decompressor and the latest frame."""
+        self._stream, self._latest = None, (-1, b"")
+
     def close(self) -> None:
-        self._stream = None
+        self.rest()
         self._file.close()
 
     def frame(self, index: int) -> bytes:

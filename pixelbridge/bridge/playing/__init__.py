@@ -1,0 +1,1 @@
+"""The player and the recorder in a running bridge: their threads, clocks and socket. Private."""

@@ -1,0 +1,39 @@
+"""The player and the recorder as chores of a replay, on its clock."""
+
+from pixelbridge.bridge.frame_path import FramePath
+from pixelbridge.bridge.playing.take import Take
+from pixelbridge.shows.files.draft import Draft
+from pixelbridge.shows.files.recorder import Progress, Recorder
+from pixelbridge.shows.files.store import ShowStore
+from pixelbridge.shows.multisync.packets import Blank, Sync, parse
+from pixelbridge.shows.player.director import TimeOfDay
+from pixelbridge.shows.player.player import Player
+
+_DRAIN_NS = 100_000_000
+
+
+class ReplayedPlayer:
+    def __init__(self, path: FramePath, store: ShowStore, time: TimeOfDay) -> None:
+        self.player = Player(path.local, store, path.built.rig)
+        self.time = time
+        self._path = path
+
+    def hear(self, payload: bytes, sender: str, now_ns: int) -> None:
+        """A MultiSync datagram."""
+        if isinstance(packet := parse(payload), Sync | Blank):
+            self.player.hear(packet, sender, now_ns)
+
+    def step(self, now_ns: int) -> int:
+        return self.player.step(now_ns, self._path.built.rig, self.time, self._path.trigger_level())
+
+
+class ReplayedRecorder:
+    def __init__(self, path: FramePath, draft: Draft, now_ns: int, *, at_change: bool = False) -> None:
+        self._take = Take(Recorder(draft, path.built.rig, now_ns, at_change=at_change), path.start_log(now_ns))
+
+    def step(self, now_ns: int) -> int:
+        self._take.drain(now_ns)
+        return now_ns + _DRAIN_NS
+
+    def finish(self, now_ns: int) -> Progress:
+        return self._take.finish(now_ns)
