@@ -47,6 +47,15 @@ def read_capture(path: str | os.PathLike[str]) -> Iterator[Datagram]:
         raise UserError(f"The capture {name} {fault}. {_HOW_TO_RECORD}") from None
 
 
+def start_of(path: str | os.PathLike[str]) -> int | None:
+    """When the first packet of any kind was captured, in nanoseconds since 1970."""
+    try:
+        with Path(path).open("rb") as file:
+            return next((record.time_ns for record in read_records(file)), None)
+    except (OSError, NotACapture, CutShort):  # `read_capture` says what is wrong
+        return None
+
+
 def _unreadable(name: str, error: OSError) -> UserError:
     return UserError(f"Cannot read the capture {name}: {error.strerror}. Check its path and permissions.")
 
