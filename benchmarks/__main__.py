@@ -7,10 +7,10 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from benchmarks import cpu, footprint, imports, kernels, latency, mvr, scale, show_files, skew, verify
+from benchmarks import cpu, footprint, imports, kernels, latency, mvr, playback, scale, show_files, skew, verify
 
 ALONE = {"kernels": kernels, "scale": scale, "imports": imports, "mvr": mvr, "verify": verify, "show-files": show_files}
-OVER_A_NETWORK = {"cpu": cpu, "latency": latency, "footprint": footprint, "skew": skew}
+OVER_A_NETWORK = {"cpu": cpu, "latency": latency, "footprint": footprint, "skew": skew, "playback": playback}
 SECTIONS = ALONE | OVER_A_NETWORK
 
 

@@ -13,8 +13,9 @@ from pixelbridge.bridge.replay import Replay
 from pixelbridge.shows.files.draft import Draft
 from pixelbridge.shows.files.recorder import Recorder
 from pixelbridge.shows.fseq.codecs import zstd
-from pixelbridge.shows.fseq.mapping import ShowMap
 from pixelbridge.shows.fseq.reader import Show
+from pixelbridge.shows.player.player import Cue
+from pixelbridge.shows.player.reels import ShowReel
 from tests.support.packets import sacn
 from tests.support.patches import rig_of
 
@@ -28,7 +29,7 @@ def _us_a_frame(work):
     return (time.process_time_ns() - began_ns) / FRAMES / 1000
 
 
-def _record(path, rig, looks, frames):
+def record(path, rig, looks, frames):
     recorder, universes = Recorder(Draft(path), rig, 0), tuple(rig.universes)
     for index, slots in enumerate(islice(cycle(looks), frames)):
         recorder.add([(index * STEP_NS, universes, slots)], index * STEP_NS)
@@ -48,9 +49,9 @@ def _peak_kb(path):
 def measure(folder, seconds):
     rig, path = rig_of(*standard_outputs(), board="pi5"), folder / "show.fseq"
     looks = [bytes(random.choices(range(0, 256, 16), k=UNIVERSES * 512)) for _ in range(50)]
-    recording_us = _us_a_frame(lambda: _record(path, rig, looks, FRAMES))
+    recording_us = _us_a_frame(lambda: record(path, rig, looks, FRAMES))
     with Show.open(path) as show:
-        mapping, frames = ShowMap(show, rig), [show.frame(index) for index in range(FRAMES)]
+        reel, frames = ShowReel(show, rig), [show.frame(index) for index in range(FRAMES)]
         seconds_raw = [b"".join(frames[at : at + FRAME_RATE_HZ]) for at in range(0, FRAMES, FRAME_RATE_HZ)]
         packed = []
         packing_us = _us_a_frame(lambda: packed.extend(zstd().compress(raw, 2) for raw in seconds_raw))
@@ -58,8 +59,8 @@ def measure(folder, seconds):
         sender = LocalSender(Replay(rig, lambda *_: None).path.receiver)
 
         def play():
-            for index in range(FRAMES):
-                sender.commit(mapping.by_universe(mapping.slots(show.frame(index))), index * STEP_NS, name="show")
+            for due_ns in range(0, FRAMES * STEP_NS, STEP_NS):
+                sender.cue([Cue(due_ns, "show", 0, reel.at(due_ns)[0], None)], due_ns)
 
         playing_us = _us_a_frame(play)
     replay = Replay(rig, lambda *_: None)
@@ -75,6 +76,6 @@ def measure(folder, seconds):
 
     peaks_kb = []
     for minutes in (1, 60):
-        _record(path, rig, [bytes(UNIVERSES * 512)], minutes * 60 * FRAME_RATE_HZ)
+        record(path, rig, [bytes(UNIVERSES * 512)], minutes * 60 * FRAME_RATE_HZ)
         peaks_kb.append(_peak_kb(path))
     yield row("Python's memory to read a show", f"an hour {peaks_kb[1]:.0f} kB; a minute {peaks_kb[0]:.0f} kB")

@@ -22,6 +22,7 @@ from pixelbridge.cli import (
     schema,
     send,
     service,
+    shows,
     verify,
 )
 from pixelbridge.errors import UserError, printable
@@ -48,6 +49,7 @@ for command in (
     app.command()(command)
 app.command("import")(import_rig.import_rig)
 app.add_typer(service.app, name="service")
+app.add_typer(shows.app, name="shows")
 app.add_typer(export.app, name="export")
 
 

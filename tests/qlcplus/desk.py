@@ -27,7 +27,7 @@ def namespace():
 
 
 @contextmanager
-def _qlcplus(workspace, inside, home):
+def qlcplus(workspace, inside, home):
     home.mkdir(mode=0o700)
     env = {"PATH": os.environ["PATH"], "HOME": home, "XDG_RUNTIME_DIR": home, "QT_QPA_PLATFORM": "offscreen"}
     command = inside.command("qlcplus", "--nowm", "--nogui", "--debug", 1, "--operate", "--open", workspace)
@@ -45,7 +45,7 @@ def play(workspace, patch, *, until, stage, booth=None, board="pi4"):
     heard = None
     with (
         RunningBridge(patch, "--board", board, "--vcd", vcd, namespace=stage) as bridge,
-        _qlcplus(workspace, booth or stage, home),
+        qlcplus(workspace, booth or stage, home),
     ):
         with suppress(subprocess.TimeoutExpired):
             heard = subprocess.run(listen, timeout=_PATIENCE_S, check=True)

@@ -60,3 +60,9 @@ def sacn_sync(address, sequence=0, *, cid=1):
 def ddp(offset, data, *, push=False, flags=0x40, destination=1):
     timecode = bytes(4) if flags & 0x10 else b""
     return struct.pack(">BBBBIH", flags | push, 0, 0x0B, destination, offset, len(data)) + timecode + bytes(data)
+
+
+def fpp_sync(action, name, frame=0, seconds=0):
+    """As FPP's docs/ControlProtocol.txt lays it out. The actions are 0 start, 1 stop, 2 sync and 3 open."""
+    body = struct.pack("<BBIf", action, 0, frame, seconds) + name.encode() + b"\0"
+    return b"FPPD" + struct.pack("<BH", 1, len(body)) + body

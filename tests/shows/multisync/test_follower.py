@@ -44,6 +44,12 @@ def after(*arrivals, at):
         pytest.param([(0, sync(9000)), (250, sync(1000))], 300, ("a", 9300), id="one stray packet"),
         pytest.param([(0, sync(9000)), (250, sync(1000)), (500, sync(1250))], 500, ("a", 1250), id="seek back"),
         pytest.param([(0, sync(0)), (2000, sync(250)), (2001, sync(500))], 2100, ("a", 2100), id="held back"),
+        pytest.param(
+            [(0, sync(9000)), *((250 * turn, sync(8000 + 250 * turn)) for turn in range(1, 5))],
+            1000,
+            ("a", 9000),
+            id="a short seek back",
+        ),
         pytest.param([(0, START)], 4999, ("a", 4999), id="a gap"),
         pytest.param([(0, START)], 5000, None, id="vanished"),
         pytest.param([(0, START), (9, sync(0, "b"), "y"), (10, Blank(), "y")], 20, ("a", 20), id="two players"),
@@ -83,7 +89,8 @@ def errors_and_positions(pace, seconds, seed):
 
 
 @pytest.mark.parametrize("pace", [0.995, 1, 1.005])
-def test_on_a_poor_network_it_keeps_within_a_frame_and_never_steps_back(pace):
-    errors_ms, positions_ms = zip(*errors_and_positions(pace, 120, seed=1), strict=True)
+@pytest.mark.parametrize("seed", [1, 6, 120, 152])  # the last three have late packets that look like a seek
+def test_on_a_poor_network_it_keeps_within_a_frame_and_never_steps_back(pace, seed):
+    errors_ms, positions_ms = zip(*errors_and_positions(pace, 120, seed), strict=True)
     assert max(errors_ms) < 25
     assert all(one < other for one, other in pairwise(positions_ms))
