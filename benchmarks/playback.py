@@ -7,6 +7,7 @@ import socket
 import time
 from contextlib import closing, nullcontext
 from http.client import HTTPConnection
+from itertools import pairwise
 
 from benchmarks import page
 from benchmarks.footprint import resident_mb
@@ -46,7 +47,11 @@ def _zstd_us(path):
 
 def _receiving(folder, seconds):
     patch = write_patch(folder, *standard_outputs(), web=WEB)
-    with Namespace() as space, RunningBridge(patch, "--board", "pi5", namespace=space) as bridge, Console(space) as desk:
+    with (
+        Namespace() as space,
+        RunningBridge(patch, "--board", "pi5", namespace=space) as bridge,
+        Console(space) as desk,
+    ):
         receiving_us = desk.cpu_ns_per_packet(bridge.process.pid, seconds) * UNIVERSES / 1000
         _ask(space, "PUT", "/api/recording", {"name": "take"})
         before = desk.packets
@@ -55,7 +60,7 @@ def _receiving(folder, seconds):
         _ask(space, "DELETE", "/api/recording")
     with Show.open(folder / "shows/take.fseq") as show:
         frames = [hash(show.frame(index)) for index in range(show.header.frames)]
-    kept = sum(one != two for one, two in zip(frames, frames[1:], strict=False))  # after the look it began with
+    kept = sum(one != two for one, two in pairwise(frames))  # after the look it began with
     return receiving_us, recording_us, (desk.packets - before) // UNIVERSES - kept
 
 
@@ -65,7 +70,9 @@ def _playing(folder, seconds, show):
         time.sleep(_SETTLE_S)
         before_ns = cpu_ns(bridge.process.pid)
         time.sleep(seconds)
-        return (cpu_ns(bridge.process.pid) - before_ns) / seconds / FRAME_RATE_HZ / 1000, resident_mb(bridge.process.pid)
+        return (cpu_ns(bridge.process.pid) - before_ns) / seconds / FRAME_RATE_HZ / 1000, resident_mb(
+            bridge.process.pid
+        )
 
 
 def _lateness(folder, seconds, show, step_ns, *, busy):
@@ -93,7 +100,9 @@ def measure(folder, seconds):
     packing_us, unpacking_us = _zstd_us(folder / "shows/take.fseq")
     playing_us, _ = _playing(folder, seconds, "take")
     figures = f"{playing_us:.0f} us a frame; receiving {receiving_us:.0f}, zstd {unpacking_us:.0f}"
-    yield row("Playing, against receiving and unpacking", figures, playing_us / (receiving_us + unpacking_us), at_most=1)
+    yield row(
+        "Playing, against receiving and unpacking", figures, playing_us / (receiving_us + unpacking_us), at_most=1
+    )
     figures = f"{recording_us:.0f} us a frame; receiving {receiving_us:.0f}, zstd {packing_us:.0f}"
     ratio = (recording_us - packing_us) / receiving_us
     yield row("Recording less its compression, against receiving", figures, ratio, at_most=1.5)

@@ -32,7 +32,7 @@ def _us_a_frame(work):
 def record(path, rig, looks, frames):
     recorder, universes = Recorder(Draft(path), rig, 0), tuple(rig.universes)
     for index, slots in enumerate(islice(cycle(looks), frames)):
-        recorder.add([(index * STEP_NS, universes, slots)], index * STEP_NS)
+        recorder.add([(index * STEP_NS, universes, slots, frozenset())], index * STEP_NS)
     recorder.finish(frames * STEP_NS)
 
 

@@ -74,7 +74,7 @@ def _record_interval(rig: Rig, store: ShowStore) -> None:
         for output in rig.outputs.values():
             paint(painted, output, glow, index / _INTERVAL_FRAMES)
         time_ns = index * _INTERVAL_STEP_MS * 1_000_000
-        recorder.add([(time_ns, tuple(painted), b"".join(painted.values()))], time_ns)
+        recorder.add([(time_ns, tuple(painted), b"".join(painted.values()), frozenset())], time_ns)
     recorder.finish(time_ns)
 
 
@@ -108,7 +108,9 @@ async def _show(bridge: Bridge, view: DemoView, address: str, seconds: float | N
 def _paused_feeds(service: Service) -> dict[str, str]:
     shown = {each.number: each.local.name for each in service.monitor.universes if each.local and each.local.shown}
     return {
-        name: next((f'show "{shown[number]}"' for number in output.pixel_universes if number in shown), "console paused")
+        name: next(
+            (f'show "{shown[number]}"' for number in output.pixel_universes if number in shown), "console paused"
+        )
         for name, output in service.bridge.rig.outputs.items()
     }
 

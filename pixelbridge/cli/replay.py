@@ -37,7 +37,9 @@ def replay(
 
     options.check_vcd_spares(vcd, patch, capture)
     if record and record.resolve() in {path.resolve() for path in (patch, capture, vcd) if path}:
-        raise UserError(f"--record {record} would overwrite another of this command's files. Name one such as show.fseq.")
+        raise UserError(
+            f"--record {record} would overwrite another of this command's files. Name one such as show.fseq."
+        )
     rig, tail_ns = options.load(patch, board), round(tail * 1e9)
     if not _is_show(capture):
         chains, counters = play_capture(rig, capture, tail_ns, vcd, patch, record)

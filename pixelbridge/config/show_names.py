@@ -6,7 +6,9 @@ from typing import Any
 SUFFIX = ".fseq"
 MAX_NAME_BYTES = 200
 MAX_LISTED = 255
-NAME_RULE = f"1 to {MAX_NAME_BYTES} bytes on one line, with no slash, no space at either end, and no dot or # at the start"
+NAME_RULE = (
+    f"1 to {MAX_NAME_BYTES} bytes on one line, with no slash, no space at either end, and no dot or # at the start"
+)
 _COLOUR = re.compile(r"#[0-9a-f]{6}([0-9a-f]{2})?")
 
 

@@ -70,7 +70,8 @@ async def serve(service: Service, listener: PageSocket, token: str | None) -> As
                 peers[0].drop()
 
         runner = AppRunner(
-            app.build(access, reading, stream, OverrideRoutes(service), editor, ShowRoutes(service)), shutdown_timeout=_FAREWELL_S
+            app.build(access, reading, stream, OverrideRoutes(service), editor, ShowRoutes(service)),
+            shutdown_timeout=_FAREWELL_S,
         )
         await runner.setup()
         stack.push_async_callback(runner.cleanup)

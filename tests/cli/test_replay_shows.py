@@ -24,7 +24,9 @@ def capture(path, *datagrams):
     for seconds, port, payload in datagrams:
         udp = struct.pack(">4H", 40000, port, 8 + len(payload), 0) + payload
         packet = struct.pack(">2B3H2BH2I", 0x45, 0, 20 + len(udp), 0, 0, 64, 17, 0, 0x0A000001, 1) + udp
-        data += struct.pack("<4I", *divmod(EVENING_S * 10**6 + round(seconds * 1e6), 10**6), *[len(packet)] * 2) + packet
+        data += (
+            struct.pack("<4I", *divmod(EVENING_S * 10**6 + round(seconds * 1e6), 10**6), *[len(packet)] * 2) + packet
+        )
     path.write_bytes(data)
     return path
 

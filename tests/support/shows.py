@@ -19,10 +19,11 @@ def frames_of(show):
     return [show.frame(index) for index in range(show.header.frames)]
 
 
-def merged(time_ms, levels):
+def merged(time_ms, levels, unheard=()):
     """`levels` holds the first slots of each universe."""
     universes = tuple(sorted(levels))
-    return round(time_ms * MS), universes, b"".join(bytes(levels[each]).ljust(512, b"\0") for each in universes)
+    slots = b"".join(bytes(levels[each]).ljust(512, b"\0") for each in universes)
+    return round(time_ms * MS), universes, slots, frozenset(unheard)
 
 
 def record(path, rig, frames, **how):

@@ -56,7 +56,7 @@ class Recordings:
         if not heard:
             raise ShowError("No console has been heard, so there is no look to keep. Send one, and try again.")
         slots = b"".join(heard[each].levels if each in heard else bytes(SLOTS) for each in rig.universes)
-        save_look(self._store.draft(name), rig, (0, tuple(rig.universes), slots), set(rig.universes) - set(heard))
+        save_look(self._store.draft(name), rig, (0, tuple(rig.universes), slots, frozenset(rig.universes) - set(heard)))
 
     def status(self) -> dict[str, Any] | None:
         """The running recording, or else the last."""

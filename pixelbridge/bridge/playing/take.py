@@ -1,7 +1,5 @@
 """One recording: frames from the frame log into a recorder. It reads no clock, so `replay` uses it too."""
 
-from itertools import groupby
-
 from pixelbridge.bridge.merge.frame_log import FrameLog
 from pixelbridge.shows.files.recorder import Progress, Recorder
 
@@ -14,12 +12,10 @@ class Take:
 
     def drain(self, now_ns: int) -> bool:
         """Returns whether the recording goes on. Read the time before the call."""
-        if self._log:
-            for unheard, group in groupby(self._log.take(), key=lambda frame: frame.unheard):
-                frames = [(frame.time_ns, frame.universes, frame.slots) for frame in group]
-                self.recorder.add(frames, frames[-1][0], unheard)
-            self.missed = self._log.missed
-        return self.recorder.add([], now_ns)
+        if self._log is None:
+            return False
+        self.missed = self._log.missed
+        return self.recorder.add(self._log.take(), now_ns)
 
     def finish(self, now_ns: int) -> Progress:
         """Lets go of the log, and so of its memory."""

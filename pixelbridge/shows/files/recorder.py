@@ -16,8 +16,11 @@ STEP_MS = 25
 COMMIT_MS = 1000
 _PRESENT_NS = 100_000_000  # a first frame that comes this soon is the look that was already there
 
-Frame = tuple[int, tuple[int, ...], bytes]
-"""A MergedFrame: its time in nanoseconds, its universes, and 512 slots for each."""
+Frame = tuple[int, tuple[int, ...], bytes, frozenset[int]]
+"""A MergedFrame: its time in nanoseconds, its universes, 512 slots for each, and those that no console has sent.
+
+The current slots of an unheard universe mean the patch's current.
+"""
 
 
 class Progress(NamedTuple):
@@ -81,16 +84,12 @@ class Recorder:
             notes=tuple(self._notes),
         )
 
-    def add(self, frames: Iterable[Frame], now_ns: int, unheard: Iterable[int] = ()) -> bool:
-        """Returns whether it goes on. Call it at least twice a second, with a time read before the frames were taken.
-
-        `unheard` names the universes that no console has sent, whose current slots mean the patch's current.
-        """
+    def add(self, frames: Iterable[Frame], now_ns: int) -> bool:
+        """Returns whether it goes on. Call it at least twice a second, with a time read before the frames were taken."""
         if self._is_over:
             return False
-        left_out = frozenset(unheard)
         with self._stopping_at_a_fault():
-            for time_ns, universes, slots in frames:
+            for time_ns, universes, slots, left_out in frames:
                 if (universes, left_out) != self._sources:
                     self._follow(universes, left_out)
                 self._take(time_ns, self._gatherer.apply(slots, self._frame))
@@ -154,10 +153,10 @@ class Recorder:
             self._is_over = True
 
 
-def save_look(draft: Draft, rig: Rig, frame: Frame, unheard: Iterable[int] = ()) -> None:
+def save_look(draft: Draft, rig: Rig, frame: Frame) -> None:
     """Keeps one frame as a show."""
     time_ns = frame[0]
     recorder = Recorder(draft, rig, time_ns)
-    recorder.add([frame], time_ns, unheard)
+    recorder.add([frame], time_ns)
     if problem := recorder.finish(time_ns).problem:
         raise ShowError(problem)

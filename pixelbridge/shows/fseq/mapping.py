@@ -37,17 +37,10 @@ class ShowMap:
                     base[start[universe] + slot] = FULL[0]
         self._base = bytes(base)
         self._copies = Copies([(run.offset, start[run.universe] + run.address - 1, run.slots) for run in runs])
-        self._shown = memoryview(base)
-        self._views = {universe: self._shown[at : at + SLOTS] for universe, at in start.items()}
 
     def slots(self, frame: bytes) -> bytes:
         """512 slots for each of `universes`, in their order. Any thread may call it."""
         return self._copies.apply(frame, self._base)
-
-    def by_universe(self, slots: bytes) -> Mapping[int, memoryview]:
-        """What `slots` gave, as the local sender takes it. The next call overwrites the result."""
-        self._shown[:] = slots
-        return self._views
 
 
 def stored_runs(runs: Sequence[ChannelRun], ranges: Iterable[range]) -> Iterator[StoredRun]:

@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pytest
 
-from pixelbridge.bridge.merge._local import LocalSender
 from pixelbridge.shows.fseq.faults import BadShow
 from pixelbridge.shows.fseq.mapping import ShowMap
 from pixelbridge.shows.fseq.note import StoredRun, pack_note
+from pixelbridge.shows.player.reels import ShowReel
 from tests.support.fseq import make_fseq, read_fseq
 from tests.support.patches import output, rig_of
 from tests.support.shows import merged, record, show_of
@@ -18,8 +18,8 @@ SAMPLE = Path(__file__).with_name("recording-v1.fseq")  # Users keep such files 
 def played(data, rig, index=0):
     with show_of(data) as show:
         mapping = ShowMap(show, rig)
-        levels = mapping.by_universe(mapping.slots(show.frame(index)))
-    return {universe: list(bytes(slots).rstrip(b"\0")) for universe, slots in levels.items()}
+        slots = mapping.slots(show.frame(index))
+    return {each: list(slots[512 * at :][:512].rstrip(b"\0")) for at, each in enumerate(mapping.universes)}
 
 
 def strip(*universes, **keys):
@@ -46,8 +46,7 @@ def test_a_foreign_show_plays_at_full_whatever_follows_its_pixels():
 def test_a_frame_reaches_the_strip_through_the_local_sender():
     stage = Stage(output({"universe": 1, "pixels": 1, "dimmer": DIMMER}, gamma=1))
     with show_of(make_fseq([bytes([10, 20, 30, 0])])) as show:
-        mapping = ShowMap(show, stage.rig)
-        LocalSender(stage.receiver).commit(mapping.by_universe(mapping.slots(show.frame(0))), stage.now_ns, name="a")
+        stage.path.local.cue([(stage.now_ns, "a", 0, ShowReel(show, stage.rig).at(0)[0], None)], stage.now_ns)
     assert stage.show() == [(10, 20, 30)]
 
 

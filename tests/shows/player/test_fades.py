@@ -26,7 +26,9 @@ def assert_one_fade(looks, start, end):
 
 
 def test_one_show_fades_into_the_next(building):
-    stage = building(default="#c80000", fade_s=1, at="2027-01-01T17:59:59", schedule=[{"show": "#0000c8", "from": "18:00"}])
+    stage = building(
+        default="#c80000", fade_s=1, at="2027-01-01T17:59:59", schedule=[{"show": "#0000c8", "from": "18:00"}]
+    )
     assert stage.after(1510) == pytest.approx((100, 0, 100), abs=6)
     stage.wait(1000)
     assert_one_fade(stage.firsts(), RED, BLUE)

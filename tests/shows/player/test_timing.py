@@ -1,6 +1,5 @@
 """Frames on the show's clock, whatever the player's thread meets."""
 
-import os
 from itertools import pairwise
 
 import pytest
@@ -106,7 +105,7 @@ def test_a_pattern_moves_and_a_stored_show_beats_it(building, tmp_path):
 
 def test_playing_leaves_the_folder_as_it_was(building, tmp_path):
     def marks():
-        return {path: os.stat(path)[6:] for path in paths}
+        return {path: path.stat()[6:] for path in paths}
 
     paths = [tmp_path, *tmp_path.rglob("*")]
     before = marks()
