@@ -64,7 +64,7 @@ def test_it_can_wait_for_a_change(tmp_path):
 
 def test_a_look_is_one_frame_and_an_unheard_current_is_the_patchs(store):
     rig = rig_of(output(pixels=1, chip="tm1903", current_ma=10, current_from={"universe": 9, "address": 1}))
-    save_look(store.draft("warm"), rig, merged(5, {1: [1, 2, 3], 9: []}), unheard=[9])
+    save_look(store.draft("warm"), rig, merged(5, {1: [1, 2, 3], 9: []}, unheard=[9]))
     assert read_fseq((store.folder / "warm.fseq").read_bytes()).frames == [bytes([1, 2, 3, 255, 255, 255])]
     assert store.info("warm").kind == "look"
 
