@@ -18,7 +18,7 @@ from pixelbridge.bridge.ports._tap import Tap
 from pixelbridge.bridge.ports.built_rig import BuiltRig
 from pixelbridge.outputs.drivers import DRIVERS
 from pixelbridge.outputs.plan import PortPlan
-from pixelbridge.patch.plan import OnLoss, OutputPlan
+from pixelbridge.patch.plan import OutputPlan
 from pixelbridge.patch.power import microamps
 from pixelbridge.rig.compile import Rig
 
@@ -49,6 +49,9 @@ class FramePath:
     def switch(self, built: BuiltRig) -> None:
         """Sets the rig's power limits, and routes frames to its ports. Those that it replaces get no more."""
         self._set_limits(built)
+        for port in built.ports.values():
+            runs = (run for output in port.outputs for run in output.pixel_runs + output.control_runs)
+            port.feed.serve(runs, port.plan.frame_ns)
         self._route(built)
         self.built = built
 
@@ -73,7 +76,7 @@ class FramePath:
         runs = rig.channel_runs if "ddp" in inputs.protocols else []
         feeds = [port.feed for port in built.ports.values()]
         ring = self._log.ring_for(rig.universes) if self._log else None
-        _control.route(self.receiver, inputs, [*feeds, ring] if ring else feeds, runs, _forgetful(rig))
+        _control.route(self.receiver, inputs, [*feeds, ring] if ring else feeds, runs)
         if self._log and ring:
             self._log.follow(ring)
 
@@ -122,9 +125,3 @@ class FramePath:
             if output.power.is_limited and not (before and before.power.is_limited):
                 newcomers[gpio] = self.built.port_of[gpio].look(gpio)[1] if before else 0
         self._budget.set_limits(limits, newcomers)
-
-
-def _forgetful(rig: Rig) -> set[int]:
-    """The universes whose look ends with their last source, and so must not come back with a shorter one."""
-    outputs = (output for output in rig.outputs.values() if output.loss.action is not OnLoss.HOLD)
-    return {universe for output in outputs for universe in output.pixel_universes}

@@ -1,6 +1,7 @@
 """Looks at a running bridge about once a second: its sources, rates and diagnoses."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
+from ipaddress import IPv4Interface
 
 from pixelbridge.bridge.diagnosis.findings import Diagnosis
 from pixelbridge.bridge.live import Bridge
@@ -14,20 +15,21 @@ _LOCAL = "local"
 
 class Monitor:
     def __init__(self, bridge: Bridge) -> None:
-        self.diagnosis = Diagnosis()
-        self.universes: list[UniverseReport] = []
+        self.diagnosis = Diagnosis(bridge.path.receiver)
         self._bridge = bridge
         self._outputs = OutputStatus(bridge)
         self._rates = Rates()
 
-    def review(self, now_ns: int, troubles: Iterable[str]) -> None:
-        receiver = self._bridge.path.receiver
-        self.universes = _survey.universes(receiver, now_ns)
+    @property
+    def universes(self) -> list[UniverseReport]:
+        return self.diagnosis.universes
+
+    def review(self, now_ns: int, troubles: Iterable[str], own_addresses: Sequence[IPv4Interface] = ()) -> None:
+        self.diagnosis.review(self._bridge.rig, now_ns, troubles, own_addresses)
         counts: dict[Hashable, int] = {_LOCAL: self._bridge.path.local.frames}
         counts.update((source.serial, source.packets) for each in self.universes for source in each.sources)
         self._rates.read(counts, now_ns)
         self._outputs.review(now_ns)
-        self.diagnosis.review(self._bridge.rig, self.universes, _survey.counters(receiver), now_ns, troubles)
 
     def status(self) -> Json:
         """Outputs and counters as they are now; sources, rates and diagnoses as of the last review."""
@@ -44,6 +46,14 @@ class Monitor:
                 for each in self.universes
             ],
             "diagnoses": self.diagnosis.findings,
+            "findings": [
+                {
+                    "kind": each.kind,
+                    "sentence": each.sentence,
+                    "edits": [{"key": list(key), "value": value} for key, value in each.ready_edits],
+                }
+                for each in self.diagnosis.details
+            ],
         }
 
     def _local(self, local: LocalReport) -> Json:

@@ -14,7 +14,7 @@ class Replay:
     def __init__(self, rig: Rig, watcher: Watcher) -> None:
         self.path = FramePath(rig, tap_bytes=WHOLE_BUFFER)
         self.ports = self.path.built.ports
-        self.diagnosis = Diagnosis()
+        self.diagnosis = Diagnosis(self.path.receiver)
         self.now_ns = 0
         self.settled_ns = 0  # when all that has been sent will have latched
         self._watcher = watcher
@@ -23,9 +23,9 @@ class Replay:
         for plan in rig.ports:
             rest_first(self.devices[plan.driver], plan, 0)
 
-    def hear(self, protocol: Protocol, payload: bytes, address: int) -> None:
+    def hear(self, protocol: Protocol, payload: bytes, address: int, interface: int = 0) -> None:
         """A datagram that arrives now."""
-        self.path.receiver.hear(protocol, payload, address, self.now_ns)
+        self.path.receiver.hear(protocol, payload, address, self.now_ns, interface)
 
     def run_until(self, end_ns: int) -> None:
         while (next_ns := self._step()) <= end_ns:
@@ -33,9 +33,7 @@ class Replay:
         self.now_ns = max(self.now_ns, end_ns)
 
     def review(self) -> None:
-        receiver = self.path.receiver
-        universes = _survey.universes(receiver, self.now_ns)
-        self.diagnosis.review(self.path.built.rig, universes, _survey.counters(receiver), self.now_ns)
+        self.diagnosis.review(self.path.built.rig, self.now_ns)
 
     def _step(self) -> int:
         receiver = self.path.receiver
@@ -50,4 +48,4 @@ class Replay:
             for start_ns, buffer in port.tap.take() if port.tap else ():
                 self.settled_ns = max(self.settled_ns, start_ns + port.plan.latch_ns)
                 self._watcher(port.plan, start_ns, buffer)
-        return next_ns
+        return min(next_ns, self._review_ns)

@@ -167,13 +167,16 @@ class Service:
         now_ns = time.monotonic_ns()
         self.bridge.network.listener.acknowledge()
         for event in _survey.take_events(self.bridge.path.receiver):
+            self.monitor.diagnosis.on_event(event, now_ns)
             if event.kind in (EventKind.POLLED, EventKind.ADDRESSED):
                 self.discovery.on_request(event, now_ns)
                 self._polled.set()
             elif event.kind is EventKind.SYNC_NAMED:
                 self.bridge.network.add_sync(event.details[0])
-            else:
-                self.monitor.diagnosis.on_event(event, now_ns)
+            elif event.kind is EventKind.QUERIED and (
+                sock := self.bridge.network.sockets.by_protocol.get(Protocol.DDP)
+            ):
+                responder.answer_query(sock, event, self.bridge.rig)
 
     async def _answer_polls_forever(self) -> None:
         while True:
@@ -204,7 +207,7 @@ class Service:
             troubles.append("An ArtAddress command was ignored. To obey them, set remote_control = true under [input].")
             discovery.refused_command = False
         self._led.flash(locating)
-        monitor.review(now_ns, troubles)
+        monitor.review(now_ns, troubles, self.bridge.network.scout(monitor.diagnosis.has_silent_pixels))
         sources = [source for each in monitor.universes if each.patched for source in each.sources]
         self.bridge.network.follow_sync(list({source.sync_address for source in sources} - {0}))
         faulty = any(thread.fault for thread in self.bridge.threads.in_use)

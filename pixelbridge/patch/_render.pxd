@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t
 
 from pixelbridge.encoders._frame cimport Trim
 from pixelbridge.patch._tables cimport Part, Snapshot
@@ -22,10 +22,17 @@ cdef class Renderer:
     cdef int pixel_page_count
     cdef uint8_t *kept  # for each page: how much of its look on_loss has left, from 255 to 0
 
+    cdef bint has_lost_slots  # on some page, and on_loss acts on them
+
     cdef int64_t changes_ns  # when the colours next change with no help from a console
 
     cdef void render(self, const Snapshot *snapshot, int64_t now_ns, uint8_t *colours) noexcept nogil
     cdef void refresh_lookup(self, Part *part, int dimmer) noexcept nogil
     cdef void read_trim(self, const Snapshot *snapshot, Trim *trim) noexcept nogil
     cdef bint weigh_losses(self, const Snapshot *snapshot, int64_t now_ns) noexcept nogil
-    cdef bint shade(self, const Part *part, const uint8_t *slots, uint8_t *colours) noexcept nogil
+    cdef int weigh_loss(self, int64_t lost_ns, int64_t now_ns) noexcept nogil
+    cdef int kept_of(self, const Snapshot *snapshot, const int *cells, int count, int64_t now_ns) noexcept nogil
+    cdef void dim_lost_colours(
+        self, const Part *part, const Snapshot *snapshot, const int *cells, int64_t now_ns, uint32_t *light
+    ) noexcept nogil
+    cdef bint shade(self, const Part *part, const Snapshot *snapshot, int64_t now_ns, uint8_t *colours) noexcept nogil

@@ -107,7 +107,7 @@ cdef class Renderer:
                 if part.lookup:
                     self.refresh_lookup(part, 255 if part.dimmer == ABSENT else snapshot.slots[part.dimmer])
                 move_bytes(part, self.colours, snapshot.slots, colours + part.first_chip * self.colours)
-            elif self.shade(part, snapshot.slots, colours):
+            elif self.shade(part, snapshot, now_ns, colours):
                 self.changes_ns = min(self.changes_ns, now_ns + DITHER_STEP_NS)
 
     cdef void refresh_lookup(self, Part *part, int dimmer) noexcept nogil:
@@ -131,28 +131,54 @@ cdef class Renderer:
     cdef bint weigh_losses(self, const Snapshot *snapshot, int64_t now_ns) noexcept nogil:
         cdef bint in_loss = False
         cdef int index, page
-        cdef int64_t begins_ns
+        self.has_lost_slots = False
         for index in range(self.pixel_page_count):
             page = self.pixel_pages[index]
-            begins_ns = snapshot.lost_ns[page] + self.loss_delay_ns
-            if snapshot.lost_ns[page] == -NEVER:  # its slots are still zero
-                self.kept[page] = 0 if self.on_loss == COLOUR else 255
-            elif now_ns < begins_ns:
-                self.kept[page] = 255
-                self.changes_ns = min(self.changes_ns, begins_ns)
-            elif now_ns - begins_ns < self.fade_ns:
-                self.kept[page] = 255 - 255 * (now_ns - begins_ns) // self.fade_ns
-                self.changes_ns = min(self.changes_ns, now_ns + FADE_STEP_NS)
-            else:
-                self.kept[page] = 0
+            self.kept[page] = self.weigh_loss(snapshot.lost_ns[page], now_ns)
+            self.has_lost_slots |= snapshot.has_lost_slots[page]
             in_loss |= self.kept[page] != 255
-        return in_loss
+        return in_loss or self.has_lost_slots
 
-    cdef bint shade(self, const Part *shared, const uint8_t *slots, uint8_t *colours) noexcept nogil:
+    cdef int weigh_loss(self, int64_t lost_ns, int64_t now_ns) noexcept nogil:
+        # How much of a look on_loss has left, from 255 to 0.
+        cdef int64_t begins_ns = lost_ns + self.loss_delay_ns
+        if lost_ns == -NEVER:  # its slots are still zero
+            return 0 if self.on_loss == COLOUR else 255
+        if now_ns < begins_ns:
+            self.changes_ns = min(self.changes_ns, begins_ns)
+            return 255
+        if now_ns - begins_ns < self.fade_ns:
+            self.changes_ns = min(self.changes_ns, now_ns + FADE_STEP_NS)
+            return 255 - 255 * (now_ns - begins_ns) // self.fade_ns
+        return 0
+
+    cdef int kept_of(self, const Snapshot *snapshot, const int *cells, int count, int64_t now_ns) noexcept nogil:
+        # The same for one pixel's own slots. A pixel is lost once all of them are.
+        cdef int64_t lost_ns = -NEVER
+        cdef int index
+        for index in range(count):
+            if not snapshot.has_lost_slots[cells[index] >> PAGE_BITS]:
+                return 255
+            lost_ns = max(lost_ns, snapshot.slot_lost_ns[cells[index]])
+        return self.weigh_loss(lost_ns, now_ns)
+
+    cdef void dim_lost_colours(
+        self, const Part *part, const Snapshot *snapshot, const int *cells, int64_t now_ns, uint32_t *light
+    ) noexcept nogil:
+        # For a pixel that has lost only some of its slots. Those go out, while the console keeps the others.
+        cdef int colour, kept
+        for colour in range(4):
+            if part.places[colour] != ABSENT:
+                kept = self.kept_of(snapshot, cells + part.places[colour], 1, now_ns)
+                light[colour] = light[colour] * factor_of(part, kept) >> 16
+
+    cdef bint shade(self, const Part *shared, const Snapshot *snapshot, int64_t now_ns, uint8_t *colours) noexcept nogil:
         # Returns whether dither has a level between two steps to keep showing.
+        cdef const uint8_t *slots = snapshot.slots
+        cdef bint has_lost_slots = self.has_lost_slots
         cdef Part part = shared[0]  # a copy, which the stores to `colours` cannot alias
         cdef int count = self.colours, byte = part.first_chip * count
-        cdef int position, colour, kept, _chip
+        cdef int position, colour, kept, own_kept = 255, _chip
         cdef const int *cells = part.cells
         cdef uint64_t master = 65536 if part.dimmer == ABSENT else factor_of(&part, slots[part.dimmer])
         cdef uint64_t factor
@@ -160,6 +186,9 @@ cdef class Renderer:
         cdef uint32_t light[4]
         for _chip in range(part.pixels):
             kept = min(self.kept[cells[0] >> PAGE_BITS], self.kept[cells[part.slots_per_pixel - 1] >> PAGE_BITS])
+            if has_lost_slots:
+                own_kept = self.kept_of(snapshot, cells, part.slots_per_pixel, now_ns)
+                kept = min(kept, own_kept)
             if kept == 0 and self.on_loss == COLOUR:
                 factor = 65536  # a lost console's dimmer must not put out the loss colour
                 for colour in range(4):
@@ -167,6 +196,8 @@ cdef class Renderer:
             else:
                 factor = master if kept == 255 else master * factor_of(&part, kept) >> 16
                 read_light(&part, cells, slots, light)
+                if has_lost_slots and own_kept == 255:
+                    self.dim_lost_colours(&part, snapshot, cells, now_ns, light)
             if part.white != WHITE_OFF:
                 make_white(part.white, light)
             for position in range(count):

@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
 
 from pixelbridge._limits cimport SLOTS
-from pixelbridge._native cimport NEVER, reserve
+from pixelbridge._native cimport NEVER, address_of, reserve
 
 
 # A cell is an index into a port's snapshot of the slots: a page of 512 for each of its universes.
@@ -21,6 +21,8 @@ cdef enum Method:
 cdef struct Snapshot:
     uint8_t *slots
     int64_t *lost_ns  # for each page: when its last source left; NEVER while it has one, -NEVER before any
+    uint8_t *has_lost_slots  # for each page: some slots have lost their last source while others have not
+    int64_t *slot_lost_ns  # for each cell of such a page: when, or NEVER
 
 cdef struct Stretch:
     int cell
@@ -46,9 +48,19 @@ cdef struct Part:  # one segment
     int dimmer  # a cell, or ABSENT
 
 
+cdef inline void *reserve_lazily(list owner, Py_ssize_t size) except NULL:
+    # Like `reserve`, for memory that is seldom used: the kernel backs it only once it is written.
+    import mmap
+    block = mmap.mmap(-1, size, mmap.MAP_PRIVATE)
+    owner.append(block)
+    return address_of(block)
+
+
 cdef inline int allot_snapshot(Snapshot *snapshot, int universes, list memory) except -1:
     snapshot.slots = <uint8_t *>reserve(memory, (universes + 1) * SLOTS + SPARE_BYTES)
     snapshot.lost_ns = <int64_t *>reserve(memory, (universes + 1) * sizeof(int64_t))
+    snapshot.has_lost_slots = <uint8_t *>reserve(memory, universes + 1)
+    snapshot.slot_lost_ns = <int64_t *>reserve_lazily(memory, (universes + 1) * SLOTS * sizeof(int64_t))
     for page in range(universes + 1):
         snapshot.lost_ns[page] = -NEVER
     return 0

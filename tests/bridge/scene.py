@@ -1,14 +1,18 @@
 """Small rigs whose slots can be read straight off the chip models, and consoles to play them."""
 
 import itertools
+import tomllib
 from collections import defaultdict
+from pathlib import Path
 
+from pixelbridge.virtual.capture import read_capture
 from tests.support.packets import TERMINATED, sacn, sacn_sync
 from tests.support.patches import output
-from tests.support.stage import Stage
+from tests.support.stage import MS, Stage
 
 BLACK, RED, GREEN, BLUE = (0, 0, 0), (255, 0, 0), (0, 255, 0), (0, 0, 255)
 OTHER, THIRD = "10.0.0.2", "10.0.0.3"
+CAPTURES = Path(__file__).parents[1] / "captures"
 
 
 def strip(universes=(1,), pixels=1, **keys):
@@ -28,6 +32,21 @@ def keep_sending(stage, ms, make_packets, every_ms=100, **how):
     for _ in range(ms // every_ms):
         stage.show(*make_packets(), ms=every_ms, **how)
     return stage.pixels()
+
+
+def play_capture(stage, name):
+    """Returns the stage's time at the capture's start."""
+    start_ns = stage.now_ns
+    for datagram in read_capture(CAPTURES / f"{name}.pcap"):
+        stage.wait((start_ns + datagram.time_ns - stage.now_ns) / MS)
+        stage.send(datagram.payload, source=datagram.source, port=datagram.port)
+    stage.wait(50)
+    return start_ns
+
+
+def stage_from(text):
+    tables = tomllib.loads(text)
+    return Stage(*tables.pop("output"), **tables)
 
 
 class Desk:

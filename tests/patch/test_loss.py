@@ -83,10 +83,28 @@ def test_a_shorter_source_brings_back_nothing_that_the_loss_put_out(on_loss, sec
     assert stage.show(sacn(1, AMBER, cid=2)) == [AMBER, second]
 
 
-def test_no_levels_stay_frozen_past_the_end_of_the_source_that_plays_on():
-    stage = Stage(output(pixels=2))
+@pytest.mark.parametrize(("on_loss", "after"), [("hold", LIT), ("black", BLACK), ("#000009", (0, 0, 9))])
+def test_slots_past_the_end_of_the_source_that_plays_on_follow_on_loss(on_loss, after):
+    stage = Stage(output(pixels=2, on_loss=on_loss))
     assert stage.show(sacn(1, LIT * 2, cid=1), sacn(1, AMBER, cid=2)) == [LIT, LIT]
 
-    assert stage.show(sacn(1, AMBER, 1, cid=2, priority=150)) == [AMBER, BLACK]
-    assert stage.show(sacn(1, AMBER, 2, cid=2)) == [LIT, LIT]
-    assert stage.show(sacn(1, b"", 1, cid=1, options=TERMINATED)) == [AMBER, BLACK]
+    assert stage.show(sacn(1, AMBER, 1, cid=2, priority=150)) == [AMBER, LIT]
+    assert stage.show(sacn(1, b"", 1, cid=1, options=TERMINATED)) == [AMBER, after]
+
+
+def test_a_lone_source_whose_packets_grow_shorter_loses_nothing():
+    stage = Stage(output(pixels=2, on_loss="black"))
+    stage.show(sacn(1, LIT * 2))
+
+    assert stage.show(sacn(1, AMBER, 1)) == [AMBER, LIT]
+
+
+def test_each_released_pixel_fades_from_its_own_release_and_comes_back_when_taken():
+    stage = Stage(output(pixels=3, on_loss="fade", fade_s=1))
+    stage.show(sacn(1, LIT * 3))
+    stage.show(sacn(1, [0] * 3 + [9] * 6, 1, start_code=0xDD), ms=500)
+
+    reds = [pixel[0] for pixel in stage.show(sacn(1, [0] * 6 + [9] * 3, 2, start_code=0xDD), ms=250)]
+    assert reds == pytest.approx([50, 150, 200], abs=5)
+    assert stage.show(ms=1000) == [BLACK, BLACK, LIT]
+    assert stage.show(sacn(1, [9] * 9, 3, start_code=0xDD)) == [LIT] * 3

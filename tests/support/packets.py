@@ -57,6 +57,11 @@ def sacn_sync(address, sequence=0, *, cid=1):
     return _root(8, cid, struct.pack(">IBHH", 1, sequence % 256, address, 0))
 
 
+def sacn_discovery(universes, *, cid=1, name="desk"):
+    listing = _pdu(struct.pack(f">IBB{len(universes)}H", 1, 0, 0, *universes))
+    return _root(8, cid, struct.pack(">I64s4x", 2, name.encode()) + listing)
+
+
 def ddp(offset, data, *, push=False, flags=0x40, destination=1):
     timecode = bytes(4) if flags & 0x10 else b""
     return struct.pack(">BBBBIH", flags | push, 0, 0x0B, destination, offset, len(data)) + timecode + bytes(data)

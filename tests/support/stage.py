@@ -40,9 +40,9 @@ class Stage:
     def now_ns(self):
         return self.replay.now_ns
 
-    def send(self, *packets, source="10.0.0.1", port=None):
+    def send(self, *packets, source="10.0.0.1", port=None, interface=0):
         for packet in packets:
-            self.replay.hear(_BY_PORT[port or port_of(packet)], packet, int(ipaddress.IPv4Address(source)))
+            self.replay.hear(_BY_PORT[port or port_of(packet)], packet, int(ipaddress.IPv4Address(source)), interface)
         self.replay.run_until(self.now_ns)
 
     def wait(self, ms):

@@ -1,6 +1,6 @@
 """The receiving thread: reads the sockets in batches and runs the receiver, without the GIL."""
 
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 from posix.time cimport timespec
 from posix.uio cimport iovec
@@ -17,11 +17,13 @@ cdef extern from "<netinet/in.h>" nogil:
     struct in_addr:
         uint32_t s_addr
     struct sockaddr_in:
+        uint16_t sin_port
         in_addr sin_addr
     struct in_pktinfo:
         int ipi_ifindex
         in_addr ipi_spec_dst
     uint32_t ntohl(uint32_t)
+    uint16_t ntohs(uint16_t)
 
 cdef extern from "<sys/socket.h>" nogil:
     struct msghdr:
@@ -199,7 +201,8 @@ cdef class Listener:
         cdef const in_pktinfo *arrival
         cdef Origin origin
         for index in range(count):
-            origin = Origin(ntohl(self.envelopes[index].address.sin_addr.s_addr), 0, 0)
+            origin = Origin(ntohl(self.envelopes[index].address.sin_addr.s_addr), 0, 0, 0)
+            origin.udp_port = ntohs(self.envelopes[index].address.sin_port)
             control = CMSG_FIRSTHDR(&self.messages[index].msg_hdr)
             if control:
                 arrival = <in_pktinfo *>CMSG_DATA(control)

@@ -7,6 +7,7 @@ import threading
 
 from pixelbridge.bridge.inputs._listener import Listener
 from pixelbridge.bridge.inputs.multicast import LinkWatch, Memberships
+from pixelbridge.bridge.inputs.scout import Scout, own_addresses
 from pixelbridge.bridge.inputs.sockets import Sockets
 from pixelbridge.bridge.merge._receiver import Receiver
 from pixelbridge.bridge.packets.protocols import Protocol
@@ -16,6 +17,7 @@ from pixelbridge.rig.needs import RECEIVER_PRIORITY
 
 ANY_ADDRESS = "0.0.0.0"
 MAX_SYNC_GROUPS = 16
+_DISCOVERY_UNIVERSE = 64214  # E1.31 section 8
 
 
 def _protocols(rig: Rig) -> set[Protocol]:
@@ -32,6 +34,7 @@ class Network:
         self._thread: threading.Thread | None = None
         self._listening: set[Protocol] = set()
         self.troubles: list[str] = []
+        self._scout = Scout(receiver, address)
         self.sockets = Sockets(address)
         self.prepare(rig)
         self.listener = Listener(receiver)
@@ -45,6 +48,7 @@ class Network:
 
     def switch(self, rig: Rig) -> None:
         self._rig = rig
+        self._scout.leave_ports()
         self.refresh()
         protocols = _protocols(rig)
         if self._listening != protocols:
@@ -56,6 +60,16 @@ class Network:
 
     def close_unused(self) -> None:
         self.sockets.keep_only(self._listening)
+
+    def scout(self, is_dark: bool) -> list[ipaddress.IPv4Interface]:
+        """Call it before each diagnosis. While pixels are dark it looks for the reason, and returns our addresses."""
+        if not is_dark:
+            self._scout.rest()
+            return []
+        names = self._rig.patch.input.interfaces
+        own = own_addresses(names)
+        self._scout.look(self._listening, names, own)
+        return own
 
     def on_link_change(self) -> None:
         self._memberships.forget(self.links.removed())
@@ -83,6 +97,8 @@ class Network:
         self.listener.set_interfaces(chosen if names else None)
         groups = {universe for universe in self._rig.universes if self._rig.sacn_number(universe) is not None}
         groups |= set(self._sync_addresses[:MAX_SYNC_GROUPS])
+        if Protocol.SACN in _protocols(self._rig):
+            groups.add(_DISCOVERY_UNIVERSE)
         faults = self._memberships.update(chosen if self._joins_groups else [], groups)
         self.troubles = [
             *(
@@ -114,6 +130,7 @@ class Network:
 
     def close(self) -> None:
         self._stop_thread()
+        self._scout.rest()
         self.sockets.keep_only(set())
         self._memberships.forget()
         self.listener.close()

@@ -1,4 +1,4 @@
-"""Discovery's contact with the machine: the Art-Net socket, MAC addresses and the board's activity LED."""
+"""Discovery's contact with the machine: its replies, MAC addresses and the board's activity LED."""
 
 import fcntl
 import re
@@ -9,8 +9,11 @@ from pathlib import Path
 
 from pixelbridge.bridge.inputs.sockets import IP_PKTINFO
 from pixelbridge.bridge.merge.reports import Event
+from pixelbridge.bridge.packets import ddp_reply
+from pixelbridge.bridge.packets._parse import DDP_STATUS
 from pixelbridge.bridge.packets.poll_reply import with_address
 from pixelbridge.bridge.packets.protocols import Protocol
+from pixelbridge.rig.compile import Rig
 
 _SIOCGIFHWADDR = 0x8927
 _SO_BINDTOIFINDEX = 62
@@ -46,10 +49,20 @@ def _own_address(sock: socket.socket, request: Event) -> str:
 def send_reply(sock: socket.socket, request: Event, reply: bytes) -> None:
     """By unicast, from the address and interface that the request reached."""
     address = _own_address(sock, request)
-    reply = with_address(reply, address)
+    _send(sock, request, address, with_address(reply, address), Protocol.ARTNET.udp_port)
+
+
+def answer_query(sock: socket.socket, request: Event, rig: Rig) -> None:
+    """Answers a DDP query, to the UDP port that it came from."""
+    pixels = (output.pixels for output in rig.outputs.values())
+    reply = ddp_reply.status() if request.details[0] == DDP_STATUS else ddp_reply.config(pixels)
+    _send(sock, request, _own_address(sock, request), reply, request.udp_port)
+
+
+def _send(sock: socket.socket, request: Event, address: str, reply: bytes, udp_port: int) -> None:
     route = struct.pack("i4s4s", request.interface, socket.inet_aton(address), bytes(4))
-    with suppress(OSError):  # the link has gone, or the poller's address is false; it will poll again
-        sock.sendmsg([reply], [(socket.IPPROTO_IP, IP_PKTINFO, route)], 0, (request.address, Protocol.ARTNET.udp_port))
+    with suppress(OSError):  # the link has gone, or the asker's address is false; it will ask again
+        sock.sendmsg([reply], [(socket.IPPROTO_IP, IP_PKTINFO, route)], 0, (request.address, udp_port))
 
 
 class ActivityLed:

@@ -1,4 +1,4 @@
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from typing import Literal
 
 from pixelbridge.bridge.merge._feed import Feed
@@ -11,6 +11,5 @@ def route(
     inputs: Input,
     feeds: Sequence[Feed],
     ddp_runs: Sequence[ChannelRun],
-    forgetful: Container[int] = (),
 ) -> None: ...
 def command(receiver: Receiver, number: int, action: Literal["cancel merge", "ltp", "htp", "clear"]) -> None: ...

@@ -3,16 +3,16 @@
 from libc.string cimport memset
 from posix.unistd cimport usleep
 
-from pixelbridge._limits cimport MAX_UNIVERSES, MAX_UNPATCHED, SLOTS
+from pixelbridge._limits cimport MAX_SENDERS, MAX_UNIVERSES, MAX_UNPATCHED, SLOTS
 from pixelbridge._native cimport NEVER, lock, reserve, unlock
+from pixelbridge.bridge.merge._ddp cimport Span
 from pixelbridge.bridge.merge._feed cimport Feed, Intake
-from pixelbridge.bridge.merge._framer cimport MAX_FEEDS
 from pixelbridge.bridge.merge._journal cimport SENDER_DISPLACED
 from pixelbridge.bridge.merge._local_frame cimport LocalFrame
 from pixelbridge.bridge.merge._merge cimport merge
-from pixelbridge.bridge.merge._receiver cimport Receiver, Settings, Span
+from pixelbridge.bridge.merge._receiver cimport Receiver, Settings
 from pixelbridge.bridge.merge._roster cimport Roster
-from pixelbridge.bridge.merge._state cimport Universe
+from pixelbridge.bridge.merge._state cimport MAX_FEEDS, Source, Universe
 
 from pixelbridge.bridge.packets.protocols import Protocol
 
@@ -23,38 +23,36 @@ cdef struct Wiring:  # a feed's universes, readable without the GIL
     Intake *intake
     void *feed
     int *numbers
-    bint *forgets
     int count
 
 
-def route(Receiver receiver, inputs, feeds, ddp_runs, forgetful=()):
+def route(Receiver receiver, inputs, feeds, ddp_runs):
     """Applies a patch's [input] table and its ports' feeds. A feed in use keeps its frame in progress."""
     if len(feeds) > MAX_FEEDS or len({number for feed in feeds for number in feed.universes}) > MAX_UNIVERSES:
         raise ValueError("too many feeds or universes")
-    routing = list(feeds)
+    routing = [_places(receiver.routing[0], feeds)]
     cdef Wiring wirings[MAX_FEEDS]
     memset(wirings, 0, sizeof(wirings))
-    for place, each in enumerate(feeds):
-        wirings[place] = Wiring(&(<Feed?>each).intake, <void *>each, NULL, NULL, 0)
+    for place, each in routing[0].items():
+        wirings[place] = Wiring(&(<Feed?>each).intake, <void *>each, NULL, len(each.universes))
         wirings[place].numbers = <int *>reserve(routing, sizeof(int) * len(each.universes))
-        wirings[place].forgets = <bint *>reserve(routing, sizeof(bint) * len(each.universes))
-        for number in each.universes:
-            wirings[place].numbers[wirings[place].count] = number
-            wirings[place].forgets[wirings[place].count] = number in forgetful
-            wirings[place].count += 1
+        for index, number in enumerate(each.universes):
+            wirings[place].numbers[index] = number
 
     cdef Span *spans = <Span *>reserve(routing, len(ddp_runs) * sizeof(Span))
+    first = inputs.ddp_first_channel
+    ends = {}
+    for run in ddp_runs:
+        ends[run.universe] = max(ends.get(run.universe, 0), run.channel - first + run.slots)
     for index, run in enumerate(ddp_runs):
-        spans[index] = Span(run.channel - inputs.ddp_first_channel, run.slots, run.universe, run.address - 1)
+        spans[index] = Span(run.channel - first, run.slots, run.universe, run.address - 1, ends[run.universe])
     cdef Settings settings = Settings(
         sum([1 << protocol for protocol in Protocol if protocol.key in inputs.protocols]),
         inputs.artnet_offset,
         inputs.artnet_priority,
-        spans,
-        len(ddp_runs),
     )
     cdef bint ltp = inputs.merge == "ltp", runs_free = inputs.sync_loss == "free"
-    cdef int _try
+    cdef int _try, span_count = len(ddp_runs)
     with receiver.control_lock:
         with nogil:
             lock(&receiver.mutex)
@@ -64,6 +62,7 @@ def route(Receiver receiver, inputs, feeds, ddp_runs, forgetful=()):
                     usleep(500)
                     lock(&receiver.mutex)
             receiver.settings = settings
+            receiver.ddp.spans, receiver.ddp.span_count = spans, span_count
             receiver.sync.always_runs_free = runs_free
             rewire(receiver.roster, wirings, ltp, receiver.local_frame)
             receiver.sweep_ns = 0  # what a source is waiting for may have changed
@@ -71,36 +70,51 @@ def route(Receiver receiver, inputs, feeds, ddp_runs, forgetful=()):
         receiver.routing = routing
 
 
+def _places(dict before, feeds):
+    """Each feed by its place. One that stays keeps its place, under which its sources' rhythm is kept."""
+    places = {place: feed for place, feed in before.items() if feed in feeds}
+    free = [place for place in range(MAX_FEEDS) if place not in places]
+    return places | dict(zip(free, [feed for feed in feeds if feed not in places.values()]))
+
+
 cdef unsigned unfinished(Roster roster, const Wiring *wirings) noexcept nogil:
     # The feeds that are about to go while a frame of theirs is coming in.
     cdef unsigned feeds = 0
-    cdef int old, new
-    for old in range(MAX_FEEDS):
-        if roster.framer.intakes[old] and roster.framer.intakes[old].open_rounds:
-            feeds |= 1U << old
-            for new in range(MAX_FEEDS):
-                if wirings[new].intake == roster.framer.intakes[old]:
-                    feeds &= ~(1U << old)
+    cdef const Intake *intake
+    cdef int place
+    for place in range(MAX_FEEDS):
+        intake = roster.framer.intakes[place]
+        if intake != NULL and intake != wirings[place].intake and intake.open_rounds != 0:
+            feeds |= 1U << place
     return feeds
 
 
-cdef bint is_wired(Roster roster, const Intake *intake) noexcept nogil:
-    cdef int place
-    for place in range(MAX_FEEDS):
-        if roster.framer.intakes[place] == intake:
-            return True
-    return False
+cdef void find_openers(Roster roster, const Source **openers) noexcept nogil:
+    # For each sender, the source that began its latest frame: the regular that came after the longest pause.
+    cdef const Source *source
+    cdef const Source *best
+    cdef int place, index
+    memset(openers, 0, MAX_SENDERS * sizeof(Source *))
+    for place in range(roster.top):
+        for index in range(roster.universes[place].source_count):
+            source = &roster.universes[place].sources[index]
+            best = openers[source.sender]
+            if not best or source.is_regular > best.is_regular or (
+                source.is_regular == best.is_regular and source.pause_ns > best.pause_ns
+            ):
+                openers[source.sender] = source
 
 
 cdef void rewire(Roster roster, const Wiring *wirings, bint ltp, LocalFrame local_frame) noexcept nogil:
     cdef int place, index
     cdef unsigned new_feeds = 0
     cdef Universe *universe
+    cdef const Source *openers[MAX_SENDERS]
     roster.framer.close_rounds(unfinished(roster, wirings), ~0ULL)
     for place in range(MAX_FEEDS):
-        if wirings[place].intake and not is_wired(roster, wirings[place].intake):
+        if wirings[place].intake and wirings[place].intake != roster.framer.intakes[place]:
             wirings[place].intake.feed = wirings[place].feed
-            wirings[place].intake.open_rounds = 0
+            wirings[place].intake.members.feed = place
             new_feeds |= 1U << place
 
     for place in range(roster.top):
@@ -124,13 +138,13 @@ cdef void rewire(Roster roster, const Wiring *wirings, bint ltp, LocalFrame loca
                 universe = roster.add(wirings[place].numbers[index])
                 roster.unpatched -= 1
             universe.feeds |= 1U << place
-            universe.unpublished = 0 if universe.lost_ns == -NEVER else universe.feeds & new_feeds
-            universe.forgets = wirings[place].forgets[index]
-            wirings[place].intake.members[index] = universe
+            universe.unpublished |= 0 if universe.lost_ns == -NEVER else universe.feeds & new_feeds
+            wirings[place].intake.members.universes[index] = universe
     local_frame.enter(roster)
+    find_openers(roster, openers)
     for place in range(MAX_FEEDS):
         if new_feeds >> place & 1:
-            roster.framer.catch_up(place)
+            roster.framer.catch_up(place, openers)
             (<Feed>wirings[place].feed).start(1U << place, roster.framer.now_ns)
     roster.framer.publish()
 
@@ -174,7 +188,7 @@ def command(Receiver receiver, int number, str action):
                     memset(universe.sources[index].buffers.incoming, 0, SLOTS)
             else:
                 set_mode(universe, ltp)
-            merge(universe)
+            merge(universe, receiver.roster.framer.now_ns)
             receiver.roster.framer.mark(universe)
             receiver.roster.framer.publish()
         unlock(&receiver.mutex)

@@ -1,7 +1,10 @@
 from collections.abc import Iterable
 
+from pixelbridge.patch.plan import SlotRun
+
 class Feed:
     def __init__(self, universes: Iterable[int]) -> None: ...
+    def serve(self, runs: Iterable[SlotRun], wire_ns: int) -> None: ...
     @property
     def universes(self) -> tuple[int, ...]: ...
     @property

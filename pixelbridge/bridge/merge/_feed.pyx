@@ -1,11 +1,14 @@
-"""The mailbox between the receiver and one port. It holds the newest whole frame only, so nothing queues."""
+"""The mailbox between the receiver and one port. It holds the newest whole frame only, so nothing queues.
 
-from libc.stdint cimport int64_t
-from libc.string cimport memcpy
+A frame that changes no slot that the port reads is not passed on, since it would keep the wire from one that does.
+"""
+
+from libc.stdint cimport int64_t, uint8_t
+from libc.string cimport memcpy, memset
 from posix.time cimport CLOCK_MONOTONIC, timespec
 
 from pixelbridge._limits cimport SLOTS
-from pixelbridge._native cimport as_timespec, init_lock, lock, reserve, unlock
+from pixelbridge._native cimport NEVER, as_timespec, init_lock, lock, reserve, unlock
 from pixelbridge.bridge.merge._state cimport Universe
 from pixelbridge.patch._tables cimport Snapshot, allot_snapshot
 
@@ -21,9 +24,10 @@ cdef class Feed:
     def __init__(self, universes):
         self.memory = []
         self.universes = tuple(universes)
-        self.count = self.intake.count = len(self.universes)
-        self.intake.members = <Universe **>reserve(self.memory, self.count * sizeof(Universe *))
+        self.count = self.intake.members.count = len(self.universes)
+        self.intake.members.universes = <Universe **>reserve(self.memory, self.count * sizeof(Universe *))
         allot_snapshot(&self.latest, self.count, self.memory)
+        self.read = <uint8_t *>memset(reserve(self.memory, (self.count + 1) * SLOTS), 255, (self.count + 1) * SLOTS)
         init_lock(&self.mutex)
         sem_init(&self.bell, 0, 0)
 
@@ -32,37 +36,85 @@ cdef class Feed:
         """Each universe's page in a snapshot."""
         return {universe: index + 1 for index, universe in enumerate(self.universes)}
 
+    def serve(self, runs, int64_t wire_ns):
+        """Says which slots the port reads, and how long its frames take on the wire."""
+        cdef list scratch = []
+        cdef uint8_t *read = <uint8_t *>reserve(scratch, (self.count + 1) * SLOTS)
+        pages = self.pages
+        for universe, address, slots in runs:
+            memset(read + <int>(pages[universe] * SLOTS + address - 1), 255, slots)
+        with nogil:
+            lock(&self.mutex)
+            memcpy(self.read, read, (self.count + 1) * SLOTS)
+            self.wire_ns = wire_ns
+            unlock(&self.mutex)
+
     cdef void start(self, unsigned feed_bit, int64_t now_ns) noexcept nogil:
         # Takes the present look, when the feed is wired in.
         self.publish(feed_bit, now_ns)
 
     cdef void publish(self, unsigned feed_bit, int64_t now_ns) noexcept nogil:
-        if self.gather(feed_bit):
+        if self.gather(feed_bit) == CHANGES:
             self.ring()
 
-    cdef bint gather(self, unsigned feed_bit) noexcept nogil:
-        # Takes in, at one stroke, every universe that is marked for this feed. Returns whether there was any.
+    cdef News gather(self, unsigned feed_bit) noexcept nogil:
+        # Takes in, at one stroke, every universe that is marked for this feed.
         cdef Universe *universe
-        cdef bint any_new = False
+        cdef News news = NO_NEWS
         cdef int index
         lock(&self.mutex)
+        self.intake.wire_ns = self.wire_ns
         for index in range(self.count):
-            universe = self.intake.members[index]
+            universe = self.intake.members.universes[index]
             if universe.unpublished & feed_bit:
                 universe.unpublished &= ~feed_bit
+                if self.copy_losses(index + 1, universe) or news == CHANGES or self.differs(index + 1, universe):
+                    news = CHANGES
+                else:
+                    news = REPEATS
                 memcpy(self.latest.slots + (index + 1) * SLOTS, universe.merged, SLOTS)
-                self.latest.lost_ns[index + 1] = universe.lost_ns
-                any_new = True
-        self.fresh |= any_new
+        self.fresh |= news == CHANGES
         unlock(&self.mutex)
-        return any_new
+        return news
+
+    cdef bint differs(self, int page, const Universe *universe) noexcept nogil:
+        cdef const uint8_t *before = self.latest.slots + page * SLOTS
+        cdef const uint8_t *read = self.read + page * SLOTS
+        cdef uint8_t changed_bits = 0
+        cdef int slot
+        for slot in range(SLOTS):
+            changed_bits |= (before[slot] ^ universe.merged[slot]) & read[slot]
+        return changed_bits != 0
+
+    cdef bint copy_losses(self, int page, const Universe *universe) noexcept nogil:
+        # Returns whether they have changed.
+        cdef int64_t *slot_lost_ns = self.latest.slot_lost_ns + page * SLOTS
+        cdef bint had_lost_slots = self.latest.has_lost_slots[page], has_lost_slots = False
+        cdef bint changed = self.latest.lost_ns[page] != universe.lost_ns
+        cdef int64_t lost_ns
+        cdef int slot
+        for slot in range(SLOTS if universe.has_lost_slots else 0):
+            lost_ns = universe.slot_lost_ns[slot] if self.read[page * SLOTS + slot] else NEVER
+            has_lost_slots |= lost_ns != NEVER
+            changed |= had_lost_slots and lost_ns != slot_lost_ns[slot]
+            slot_lost_ns[slot] = lost_ns
+        self.latest.lost_ns[page], self.latest.has_lost_slots[page] = universe.lost_ns, has_lost_slots
+        return changed or has_lost_slots != had_lost_slots
 
     cdef bint take(self, Snapshot *snapshot, bint even_if_stale) noexcept nogil:
+        cdef int page
         lock(&self.mutex)
         cdef bint taken = self.fresh or even_if_stale
         if taken:
             memcpy(snapshot.slots, self.latest.slots, (self.count + 1) * SLOTS)
             memcpy(snapshot.lost_ns, self.latest.lost_ns, (self.count + 1) * sizeof(int64_t))
+            memcpy(snapshot.has_lost_slots, self.latest.has_lost_slots, self.count + 1)
+            for page in range(self.count + 1):
+                if snapshot.has_lost_slots[page]:
+                    memcpy(
+                        snapshot.slot_lost_ns + page * SLOTS, self.latest.slot_lost_ns + page * SLOTS,
+                        SLOTS * sizeof(int64_t),
+                    )
         self.fresh = False
         unlock(&self.mutex)
         return taken

@@ -4,8 +4,8 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
 from pixelbridge._limits cimport SLOTS
-from pixelbridge._native cimport address_of, lock, reserve, unlock
-from pixelbridge.bridge.merge._feed cimport Feed
+from pixelbridge._native cimport NEVER, address_of, lock, reserve, unlock
+from pixelbridge.bridge.merge._feed cimport NO_NEWS, Feed
 
 import mmap
 
@@ -24,6 +24,7 @@ cdef class FrameRing(Feed):
 
     def __init__(self, universes, memory_bytes):
         super().__init__(universes)
+        self.wire_ns = NEVER  # so that a frame which lost a packet is left out
         self.size = self.count * SLOTS
         self.capacity = max(FEWEST_FRAMES, min(MOST_FRAMES, memory_bytes // max(self.size, 1)))
         self.times_ns = <int64_t *>reserve(self.memory, self.capacity * sizeof(int64_t))
@@ -51,11 +52,11 @@ cdef class FrameRing(Feed):
 
     cdef void start(self, unsigned feed_bit, int64_t now_ns) noexcept nogil:
         # While a console's frame is coming in, some ports may have it already, so the present look is no frame.
-        if self.gather(feed_bit) and not self.intake.open_rounds:
+        if self.gather(feed_bit) != NO_NEWS and not self.intake.open_rounds:
             self.queue(now_ns)
 
     cdef void publish(self, unsigned feed_bit, int64_t now_ns) noexcept nogil:
-        if self.gather(feed_bit):
+        if self.gather(feed_bit) != NO_NEWS:
             self.queue(now_ns)
 
     cdef void queue(self, int64_t now_ns) noexcept nogil:

@@ -1,13 +1,11 @@
 from libc.stdint cimport int64_t, uint64_t
 
 from pixelbridge.bridge.merge._feed cimport Intake
-from pixelbridge.bridge.merge._state cimport Sender, Source, Universe
+from pixelbridge.bridge.merge._state cimport MAX_FEEDS, Sender, Source, Universe
 
 
 cdef enum:
-    MAX_FEEDS = 8
     ALL_FEEDS = (1 << MAX_FEEDS) - 1
-    QUIET_NS = 4000000
 
 
 cdef class Framer:
@@ -17,14 +15,17 @@ cdef class Framer:
     cdef unsigned unpublished  # the feeds that have marked universes
     cdef int64_t now_ns  # the latest time that the receiver was told
 
-    cdef void make_way(self, const Universe *universe, const Source *source) noexcept nogil
+    cdef void make_way(self, const Universe *universe, const Source *source, bint for_next_frame) noexcept nogil
     cdef void arrive(self, Universe *universe, Source *source, int64_t now_ns) noexcept nogil
+    cdef bint join_round(self, int feed, const Universe *universe, Source *source, int64_t now_ns) noexcept nogil
     cdef void release(self, Universe *universe, Source *source) noexcept nogil
     cdef void mark(self, Universe *universe) noexcept nogil
     cdef void publish(self) noexcept nogil
     cdef void close_rounds(self, unsigned feeds, uint64_t senders) noexcept nogil
     cdef int64_t advance(self, int64_t now_ns) noexcept nogil
     cdef int fewest_missing(self) noexcept nogil
-    cdef void catch_up(self, int feed) noexcept nogil
-    cdef void open_round(self, int feed, int sender, int64_t now_ns) noexcept nogil
-    cdef void close_round(self, int feed, int sender) noexcept nogil
+    cdef void forget(self, int sender) noexcept nogil
+    cdef void catch_up(self, int feed, const Source **openers) noexcept nogil
+    cdef int64_t due_ns(self, int feed, int sender) noexcept nogil
+    cdef void open_round(self, int feed, const Universe *first, int sender, int64_t now_ns) noexcept nogil
+    cdef void close_round(self, int feed, int sender, bint is_overtaken) noexcept nogil

@@ -12,9 +12,12 @@ cpdef enum EventKind:
     SENDER_TIMED_OUT
     SENDER_TERMINATED
     SENDER_DISPLACED
+    SENDER_WAS_TWIN
+    SENDER_STUCK  # details: the sACN sequence number that never moves
     SYNC_NAMED  # details: the sACN sync address
     POLLED  # details: flags, lowest and highest universe asked for
     ADDRESSED  # details: bind index, command
+    QUERIED  # details: the DDP destination asked
 
 cdef struct Entry:
     EventKind kind

@@ -5,13 +5,13 @@ from libc.string cimport memcpy, memset
 
 from pixelbridge._native cimport MS
 from pixelbridge.bridge.merge._state cimport Sender
-from pixelbridge.bridge.packets._parse cimport NAME_BYTES, POLL, Origin, Packet
+from pixelbridge.bridge.packets._parse cimport NAME_BYTES, POLL, QUERY, Origin, Packet
 
 
 cdef class Journal:
     cdef Entry *add(self, EventKind kind, int64_t now_ns) noexcept nogil:
         # Requests and news of senders each have their own allowance, so neither can crowd out the other.
-        cdef bint is_request = kind == POLLED or kind == ADDRESSED
+        cdef bint is_request = kind in (POLLED, ADDRESSED, QUERIED)
         if now_ns - self.second_ns >= 1000 * MS:
             self.second_ns = now_ns
             self.this_second[0] = self.this_second[1] = 0
@@ -33,7 +33,8 @@ cdef class Journal:
             memcpy(entry.name, sender.name, NAME_BYTES)
 
     cdef void note_request(self, const Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil:
-        cdef Entry *entry = self.add(POLLED if packet.kind == POLL else ADDRESSED, now_ns)
+        cdef EventKind kind = POLLED if packet.kind == POLL else QUERIED if packet.kind == QUERY else ADDRESSED
+        cdef Entry *entry = self.add(kind, now_ns)
         if entry:
             entry.protocol = packet.protocol
             entry.origin = origin[0]

@@ -5,7 +5,7 @@ from libc.string cimport memcpy
 
 from pixelbridge._limits cimport MAX_PRIORITY, SLOTS
 from pixelbridge._native cimport address_of, reserve
-from pixelbridge.bridge.merge._merge cimport set_local
+from pixelbridge.bridge.merge._merge cimport merge
 from pixelbridge.bridge.merge._roster cimport Roster
 from pixelbridge.bridge.merge._state cimport Universe
 
@@ -40,9 +40,14 @@ cdef class LocalFrame:
         # Takes the place of the frame before in every universe. What changes is marked, not yet published.
         cdef Universe *universe
         cdef const uint8_t *levels
+        cdef bint was_shown
         cdef int place
         for place in range(roster.top):
             universe = &roster.universes[place]
             levels = self.levels_of(universe.number) if universe.feeds else NULL
-            if levels != universe.local and set_local(universe, levels, self.priority, roster.framer.now_ns):
-                roster.framer.mark(universe)
+            if levels != universe.local:
+                was_shown = universe.local_shown
+                universe.local, universe.local_priority = levels, self.priority
+                merge(universe, roster.framer.now_ns)
+                if was_shown or universe.local_shown:
+                    roster.framer.mark(universe)

@@ -1,8 +1,8 @@
 """Merges a universe's sources: in each slot the highest priority wins, and equals mix HTP or LTP.
 
 LTP goes by the latest change, not the latest packet, so two consoles that both keep sending do not flicker.
-A slot that a lone source has never sent keeps its value. With several sources, one that the winners
-have never sent, or that all disown with 0xDD, is zero: another console's levels must not stay frozen there.
+A source has no say in a slot that it releases with 0xDD, and past the end of its packet it yields to any other.
+A slot in which nobody has a say keeps its level and counts as lost, so that `on_loss` decides what shows.
 The local sender never mixes with consoles: it has the whole universe unless one reaches its priority.
 """
 
@@ -14,67 +14,33 @@ from pixelbridge._native cimport NEVER
 from pixelbridge.bridge.merge._state cimport SETTLED, Buffers, Source, Universe
 
 cdef enum:
-    NO_SAY = -1
+    NO_SAY = -2
+    LAST_RESORT = -1  # below every priority: the slot was in an earlier, longer packet
 
 
-cdef void commit(Universe *universe, Source *source) noexcept nogil:
+cdef void commit(Universe *universe, Source *source, int64_t now_ns) noexcept nogil:
     # Lets a source's incoming levels into the merge.
     cdef Buffers *buffers = source.buffers
-    cdef bint was_shown = source.shown
+    cdef bint was_shown = source.shown or universe.lost_ns != NEVER
     cdef int slot
     if universe.ltp:
         universe.changes += 1
         for slot in range(source.incoming_size):
             if slot >= source.size or buffers.levels[slot] != buffers.incoming[slot]:
                 buffers.changed_at[slot] = universe.changes
-    memcpy(buffers.levels, buffers.incoming, source.incoming_size)
-    source.size = source.incoming_size
+    memcpy(buffers.levels, buffers.incoming, source.incoming_longest)
+    source.size, source.longest = source.incoming_size, source.incoming_longest
     source.stage = SETTLED
     source.has_levels = True
     source.priority = source.incoming_priority
-    if universe.forgets and universe.lost_ns != NEVER:
-        memset(universe.merged, 0, SLOTS)
-    universe.lost_ns = NEVER
-    merge(universe)
+    source.changes_per_sync, source.held_changes = source.held_changes, 0
+    merge(universe, now_ns)
     source.moved_output = was_shown or source.shown
 
 
-cdef bint set_local(Universe *universe, const uint8_t *levels, int priority, int64_t now_ns) noexcept nogil:
-    # Takes the local sender's levels, or with NULL ends them. Returns whether the strips are concerned.
-    cdef bint was_shown = universe.local_shown
-    universe.local, universe.local_priority = levels, priority
-    if levels:
-        universe.lost_ns = NEVER
-        merge(universe)
-    elif was_shown:
-        universe.local_shown = False
-        merge_after_loss(universe, now_ns)
-    return was_shown or universe.local_shown
-
-
-cdef void merge_after_loss(Universe *universe, int64_t now_ns) noexcept nogil:
-    cdef int index
-    universe.lost_ns = NEVER if universe.local else now_ns
-    for index in range(universe.source_count):
-        if universe.sources[index].has_levels:
-            universe.lost_ns = NEVER
-    if universe.lost_ns == NEVER:  # none of the lost levels may stay behind
-        memset(universe.merged, 0, SLOTS)
-    merge(universe)
-
-
-cdef bint yields_to_local(const Universe *universe) noexcept nogil:
-    cdef int index, slot
-    for index in range(universe.source_count):
-        for slot in range(SLOTS if universe.sources[index].priorities_expire_ns else 1):
-            if priority_in(&universe.sources[index], slot) >= universe.local_priority:
-                return False
-    return True
-
-
-cdef void merge(Universe *universe) noexcept nogil:
-    cdef int index, top = NO_SAY, winners = 0, playing = 0
-    cdef bint by_slot = False
+cdef void merge(Universe *universe, int64_t now_ns) noexcept nogil:
+    cdef int index, top = NO_SAY, winners = 0, longest = 0, settled = 0
+    cdef bint by_slot = False, had_local = universe.local_shown
     cdef Source *source
     cdef Source *winner = NULL
     for index in range(universe.source_count):
@@ -82,34 +48,73 @@ cdef void merge(Universe *universe) noexcept nogil:
         source.shown = False
         if not source.has_levels:
             continue
-        playing += 1
+        longest = max(longest, source.longest)
         by_slot |= source.priorities_expire_ns != 0
         if source.priority > top:
             top, winner, winners = source.priority, source, 1
         elif source.priority == top:
             winners += 1
-    if playing > 1 or universe.local_shown:
-        memset(universe.merged, 0, SLOTS)
+
     universe.local_shown = universe.local != NULL and yields_to_local(universe)
     if universe.local_shown:
         memcpy(universe.merged, universe.local, SLOTS)
-    elif by_slot or winners > 1:
-        for index in range(SLOTS):
-            merge_slot(universe, index)
-    elif winner:
-        winner.shown = True
-        memcpy(universe.merged, winner.buffers.levels, winner.size)
+        universe.reach, universe.lost_ns, universe.has_lost_slots = SLOTS, NEVER, False
+        return
+    if not winner:
+        universe.lost_ns = min(universe.lost_ns, now_ns)
+        return
+    if had_local and universe.local:  # a console takes over the whole universe
+        memset(universe.merged, 0, SLOTS)
+        universe.reach = 0
+    universe.reach = max(universe.reach, longest)
+    if winners == 1 and not by_slot:
+        winner.shown, settled = True, winner.size
+        memcpy(universe.merged, winner.buffers.levels, settled)
+    if settled < universe.reach:
+        merge_slots(universe, settled, min(universe.lost_ns, now_ns))
+    else:
+        universe.has_lost_slots = False
+    universe.lost_ns = NEVER
+
+
+cdef bint yields_to_local(const Universe *universe) noexcept nogil:
+    cdef const Source *source
+    cdef int index, slot
+    for index in range(universe.source_count):
+        source = &universe.sources[index]
+        for slot in range(source.size if source.priorities_expire_ns else 1):
+            if priority_in(source, slot) >= universe.local_priority:
+                return False
+    return True
+
+
+cdef void merge_slots(Universe *universe, int first, int64_t lost_ns) noexcept nogil:
+    # Merges one by one from `first` on. A slot that is found lost, and was not before, is lost since `lost_ns`.
+    cdef uint8_t is_lost[SLOTS]
+    cdef bint had_lost_slots = universe.has_lost_slots
+    cdef int slot
+    memset(is_lost, 0, SLOTS)
+    universe.has_lost_slots = False
+    for slot in range(first, universe.reach):
+        is_lost[slot] = not merge_slot(universe, slot)
+        universe.has_lost_slots |= is_lost[slot]
+    for slot in range(SLOTS if universe.has_lost_slots else 0):
+        if not is_lost[slot]:
+            universe.slot_lost_ns[slot] = NEVER
+        elif not had_lost_slots or universe.slot_lost_ns[slot] == NEVER:
+            universe.slot_lost_ns[slot] = lost_ns
 
 
 cdef inline int priority_in(const Source *source, int slot) noexcept nogil:
-    if not source.has_levels:
+    if slot >= source.longest or (source.priorities_expire_ns and not source.buffers.priorities[slot]):
         return NO_SAY
-    if not source.priorities_expire_ns:
-        return source.priority
-    return source.buffers.priorities[slot] or NO_SAY
+    if slot >= source.size:
+        return LAST_RESORT
+    return source.buffers.priorities[slot] if source.priorities_expire_ns else source.priority
 
 
-cdef inline void merge_slot(Universe *universe, int slot) noexcept nogil:
+cdef inline bint merge_slot(Universe *universe, int slot) noexcept nogil:
+    # Returns whether any source has a say in the slot.
     cdef int index, top = NO_SAY
     cdef int64_t rank, best = -1
     cdef uint8_t level
@@ -117,14 +122,14 @@ cdef inline void merge_slot(Universe *universe, int slot) noexcept nogil:
     for index in range(universe.source_count):
         top = max(top, priority_in(&universe.sources[index], slot))
     if top == NO_SAY:
-        universe.merged[slot] = 0
-        return
+        return False
     for index in range(universe.source_count):
         source = &universe.sources[index]
-        if slot < source.size and priority_in(source, slot) == top:
+        if priority_in(source, slot) == top:
             source.shown = True
             level = source.buffers.levels[slot]
             rank = source.buffers.changed_at[slot] if universe.ltp else level
             if rank > best:
                 best = rank
                 universe.merged[slot] = level
+    return True

@@ -1,34 +1,30 @@
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t
 
 from pixelbridge._native cimport pthread_mutex_t
+from pixelbridge.bridge.merge._ddp cimport Ddp
 from pixelbridge.bridge.merge._local_frame cimport LocalFrame
 from pixelbridge.bridge.merge._roster cimport Roster
+from pixelbridge.bridge.merge._sightings cimport Sightings
 from pixelbridge.bridge.merge._state cimport Source, Universe
 from pixelbridge.bridge.merge._sync cimport Sync
 from pixelbridge.bridge.packets._parse cimport Origin, Packet, Protocol
 
 
-cdef struct Span:  # a stretch of DDP's offsets, and the slots that it lands in. Spans may overlap or leave gaps.
-    int64_t offset  # below 0 for channels before ddp_first_channel
-    int size
-    int universe
-    int slot
-
 cdef struct Settings:
     unsigned protocols  # a bit for each
     int artnet_offset
     int artnet_priority
-    const Span *spans  # in order of offset
-    int span_count
 
 
 cdef class Receiver:
     cdef pthread_mutex_t mutex  # held around every cdef method
     cdef Roster roster
     cdef Sync sync
+    cdef Ddp ddp
+    cdef Sightings sightings
     cdef Settings settings
     cdef object control_lock  # between Python threads that replace the next two; taken before the mutex
-    cdef list routing  # keeps alive what the settings and the framer point to
+    cdef list routing  # the feeds by their places, then the memory that the tables point into
     cdef LocalFrame local_frame  # the local sender's newest, which universes point into
     cdef int64_t sweep_ns
     cdef int64_t held  # packets held since the latest sync
@@ -39,16 +35,17 @@ cdef class Receiver:
     ) noexcept nogil
     cdef int64_t advance(self, int64_t now_ns) noexcept nogil
     cdef int packets_to_go(self) noexcept nogil
-    cdef Source *source_for(
-        self, int number, const Packet *packet, const Origin *origin, int64_t now_ns
-    ) noexcept nogil
+    cdef void note_overheard(self, Protocol protocol, const uint8_t *data, int size, const Origin *origin) noexcept nogil
     cdef void on_artnet(self, Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil
     cdef void on_sacn(self, const Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil
-    cdef void on_ddp(self, Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil
-    cdef void take_levels(
-        self, Universe *universe, Source *source, const Packet *packet, bint renumbered, int64_t now_ns
+    cdef bint accepts(
+        self, Source *source, const Packet *packet, const Origin *origin, uint32_t fingerprint, int64_t now_ns
     ) noexcept nogil
-    cdef void take_priorities(self, Universe *universe, Source *source, const Packet *packet) noexcept nogil
+    cdef void keep_alive(self, Source *source, const Packet *packet, int64_t now_ns) noexcept nogil
+    cdef void take_levels(self, Universe *universe, Source *source, const Packet *packet, int64_t now_ns) noexcept nogil
+    cdef void take_priorities(
+        self, Universe *universe, Source *source, const Packet *packet, int64_t now_ns
+    ) noexcept nogil
     cdef bint hold(self, const Universe *universe, Source *source, int64_t now_ns) noexcept nogil
     cdef void sweep(self, int64_t now_ns) noexcept nogil
     cdef void sweep_by(self, int64_t time_ns) noexcept nogil

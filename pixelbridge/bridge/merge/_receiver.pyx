@@ -4,18 +4,21 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.string cimport memcmp, memcpy, memset
 
 from pixelbridge._limits cimport MAX_SENDERS, SLOTS
-from pixelbridge._native cimport MS, NEVER, address_of, init_lock, lock, unlock
-from pixelbridge.bridge.merge._framer cimport QUIET_NS
-from pixelbridge.bridge.merge._journal cimport SENDER_DISPLACED, SENDER_TERMINATED, SENDER_TIMED_OUT
+from pixelbridge._native cimport NEVER, address_of, init_lock, lock, unlock
+from pixelbridge.bridge.merge._ddp cimport Ddp
+from pixelbridge.bridge.merge._journal cimport SENDER_DISPLACED, SENDER_STUCK, SENDER_TERMINATED, SENDER_TIMED_OUT
 from pixelbridge.bridge.merge._local_frame cimport LocalFrame
 from pixelbridge.bridge.merge._merge cimport merge
 from pixelbridge.bridge.merge._roster cimport Roster
-from pixelbridge.bridge.merge._sequence cimport accept_artnet, accept_sacn
-from pixelbridge.bridge.merge._state cimport ARRIVED, HELD, Sender, Source, Universe
+from pixelbridge.bridge.merge._sequence cimport SAME_PACKET, accept, fingerprint_of, recall
+from pixelbridge.bridge.merge._sightings cimport ANNOUNCED, OVERHEARD, RECEIVED, Sightings
+from pixelbridge.bridge.merge._state cimport HELD, QUIET_NS, Sender, Source, Universe
 from pixelbridge.bridge.merge._sync cimport Sync
+from pixelbridge.bridge.merge._twins cimport identify
 from pixelbridge.bridge.packets._parse cimport (
     ADDRESS,
     ARTNET,
+    DDP,
     IGNORED,
     LEVELS,
     MALFORMED,
@@ -23,9 +26,11 @@ from pixelbridge.bridge.packets._parse cimport (
     NOT_SHOWN,
     POLL,
     PRIORITIES,
+    QUERY,
     SACN,
     SYNC,
     TERMINATION,
+    UNIVERSE_LIST,
     Origin,
     Packet,
     Protocol,
@@ -34,21 +39,8 @@ from pixelbridge.bridge.packets._parse cimport (
 
 import threading
 
-cdef int64_t TIMEOUT_NS = 2500 * MS  # E1.31 6.7.1; DDP names none, and gets the same
-cdef int64_t ARTNET_TIMEOUT_NS = 10000 * MS
-cdef int64_t ARTNET_RESTART_NS = 1000 * MS  # no packet is this late, so after such a pause any number is good
-
-
-cdef inline int first_span(const Settings *settings, uint32_t offset) noexcept nogil:
-    # No span before this one reaches the DDP offset, since none is longer than a universe.
-    cdef int middle, low = 0, high = settings.span_count
-    while low < high:
-        middle = (low + high) // 2
-        if settings.spans[middle].offset + SLOTS <= offset:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+cdef enum:
+    STUCK_RUN = 3  # so many changes under one sequence number are a habit
 
 
 cdef class Receiver:
@@ -56,19 +48,31 @@ cdef class Receiver:
         init_lock(&self.mutex)
         self.roster = Roster()
         self.sync = Sync(self.roster)
+        self.ddp = Ddp(self.roster, self.sync)
+        self.sightings = Sightings()
         self.control_lock = threading.Lock()
-        self.routing = []
+        self.routing = [{}]
         self.local_frame = LocalFrame({}, "", 0, 0)
         self.sweep_ns = NEVER
 
-    def hear(self, int protocol, payload, uint32_t address, int64_t now_ns):
+    def hear(self, int protocol, payload, uint32_t address, int64_t now_ns, int interface=0):
         """Takes one datagram from Python, as replay does. Call `step` after it."""
-        cdef Origin origin = Origin(address, 0, 0)
+        cdef Origin origin = Origin(address, 0, interface, 0)
         cdef const uint8_t *data = <uint8_t *>address_of(payload)
         cdef int size = len(payload)
         with nogil:
             lock(&self.mutex)
             self.receive(<Protocol>protocol, data, size, &origin, now_ns)
+            unlock(&self.mutex)
+
+    def overhear(self, int protocol, payload, uint32_t address, uint32_t destination):
+        """Notes for the diagnosis a datagram that was not for the bridge. It neither plays nor counts."""
+        cdef Origin origin = Origin(address, destination, 0, 0)
+        cdef const uint8_t *data = <uint8_t *>address_of(payload)
+        cdef int size = len(payload)
+        with nogil:
+            lock(&self.mutex)
+            self.note_overheard(<Protocol>protocol, data, size, &origin)
             unlock(&self.mutex)
 
     def step(self, int64_t now_ns):
@@ -84,29 +88,46 @@ cdef class Receiver:
     ) noexcept nogil:
         cdef Packet packet
         if not self.settings.protocols >> protocol & 1:
+            self.note_overheard(protocol, data, size, origin)
             return
         self.roster.framer.now_ns = now_ns
         parse(protocol, data, size, &packet)
         self.roster.tally.received += 1
-        if packet.kind == SYNC:
-            self.held = self.before_sync = 0
+        self.roster.tally.ignored += packet.kind in (IGNORED, UNIVERSE_LIST, QUERY)  # none of these is a look
+        if protocol != SACN:
+            packet.priority = self.settings.artnet_priority
         if packet.kind == MALFORMED:
             self.roster.tally.malformed += 1
-        elif packet.kind == IGNORED:
-            self.roster.tally.ignored += 1
-        elif packet.kind == POLL or packet.kind == ADDRESS:
+        elif packet.kind == UNIVERSE_LIST:
+            self.sightings.note(ANNOUNCED, &packet, origin)
+        elif packet.kind in (POLL, ADDRESS, QUERY):
             self.roster.journal.note_request(&packet, origin, now_ns)
-        elif packet.kind == SYNC and protocol == ARTNET:
-            self.sync.on_artnet(&packet, origin, now_ns)
         elif packet.kind == SYNC:
-            self.sync.on_sacn(&packet, origin, now_ns)
+            self.held = self.before_sync = 0
+            if protocol == ARTNET:
+                self.sync.on_artnet(&packet, origin, now_ns)
+            else:
+                self.sync.on_sacn(&packet, origin, now_ns)
+        elif packet.kind == IGNORED:
+            return
         elif protocol == ARTNET:
             self.on_artnet(&packet, origin, now_ns)
         elif protocol == SACN:
             self.on_sacn(&packet, origin, now_ns)
         else:
-            self.on_ddp(&packet, origin, now_ns)
-        self.roster.framer.publish()
+            if packet.size:
+                self.sightings.note(RECEIVED, &packet, origin)
+            self.sweep_by(self.ddp.take(&packet, origin, now_ns))
+        if self.roster.framer.unpublished:
+            self.roster.framer.publish()
+
+    cdef void note_overheard(self, Protocol protocol, const uint8_t *data, int size, const Origin *origin) noexcept nogil:
+        cdef Packet packet
+        parse(protocol, data, size, &packet)
+        if packet.kind == LEVELS and (packet.size or protocol != DDP):
+            self.sightings.note(OVERHEARD, &packet, origin)
+        elif packet.kind == UNIVERSE_LIST:
+            self.sightings.note(ANNOUNCED, &packet, origin)
 
     cdef int64_t advance(self, int64_t now_ns) noexcept nogil:
         cdef int64_t next_ns = self.roster.framer.advance(now_ns)
@@ -118,124 +139,100 @@ cdef class Receiver:
         # A guess at how many packets must still come before a frame that has begun can go out; 0 between frames.
         return self.roster.framer.fewest_missing() or max(0, self.before_sync)
 
-    cdef Source *source_for(
-        self, int number, const Packet *packet, const Origin *origin, int64_t now_ns
-    ) noexcept nogil:
-        # The packet's source, kept from timing out; or NULL where a limit refuses it.
-        cdef Universe *universe = self.roster.find(number)
-        cdef Source *source = self.roster.find_source(universe, packet, origin) if universe else NULL
-        if not source:
-            source = self.roster.admit(number, packet, origin, now_ns)
-        if source:
-            if packet.protocol == ARTNET and source.expires_ns - now_ns < ARTNET_TIMEOUT_NS - ARTNET_RESTART_NS:
-                source.sequence = -1
-            source.packets += packet.kind == LEVELS
-            source.expires_ns = now_ns + (ARTNET_TIMEOUT_NS if packet.protocol == ARTNET else TIMEOUT_NS)
-            self.sweep_by(source.expires_ns)
-        return source
-
     cdef void on_artnet(self, Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil:
         cdef int index, number = packet.universe - self.settings.artnet_offset
         cdef Universe *universe = self.roster.find(number)
-        packet.priority = self.settings.artnet_priority
         if universe and universe.cancel_merge:
             for index in reversed(range(universe.source_count)):
                 if self.roster.senders[universe.sources[index].sender].protocol == ARTNET:
                     if &universe.sources[index] != self.roster.find_source(universe, packet, origin):
                         self.roster.drop(universe, index, SENDER_DISPLACED, now_ns)
             universe.cancel_merge, universe.exclusive = False, True
-        cdef Source *source = self.source_for(number, packet, origin, now_ns)
+        cdef Source *source = self.roster.find_source(universe, packet, origin) if universe else NULL
         if not source:
-            return
-        cdef bint renumbered = packet.sequence == 0 or packet.sequence != source.sequence
-        if accept_artnet(source, packet.sequence, &self.roster.tally):
-            self.take_levels(self.roster.find(number), source, packet, renumbered, now_ns)
+            source = self.roster.admit(number, packet, origin, now_ns)
+            universe = self.roster.find(number)
+        if source:
+            self.keep_alive(source, packet, now_ns)
+            if self.accepts(source, packet, origin, fingerprint_of(packet), now_ns):
+                self.take_levels(universe, source, packet, now_ns)
 
     cdef void on_sacn(self, const Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil:
         cdef Universe *universe = self.roster.find(packet.universe)
-        cdef Source *source = self.roster.find_source(universe, packet, origin) if universe else NULL
-        if source and not source.terminated and not accept_sacn(source, packet.sequence, &self.roster.tally):
+        cdef uint32_t fingerprint = fingerprint_of(packet)
+        cdef bint is_shown = packet.kind != TERMINATION and packet.kind != NOT_SHOWN
+        cdef Source *source = identify(self.roster, universe, packet, origin, fingerprint, now_ns) if universe else NULL
+        if not source and is_shown:
+            source = self.roster.admit(packet.universe, packet, origin, now_ns)
+            universe = self.roster.find(packet.universe)
+        if not source:
             return
-        if packet.kind == TERMINATION and source and not source.terminated:
+        if source.terminated:  # it may start again from any number, but not by a late copy
+            if not is_shown or recall(source, packet.sequence, fingerprint, now_ns) == SAME_PACKET:
+                return
+            source.terminated, source.count.sequence = False, -1
+            self.keep_alive(source, packet, now_ns)
+        if not self.accepts(source, packet, origin, fingerprint, now_ns):
+            return
+        if packet.kind == TERMINATION:
             # The sweep drops the source, together with the sender's other universes if they end too.
             source.terminated = True
             source.expires_ns = now_ns
             self.sweep_by(now_ns)
-        if packet.kind == TERMINATION or packet.kind == NOT_SHOWN:
+        if not is_shown:
             return
 
-        source = self.source_for(packet.universe, packet, origin, now_ns)
-        if not source:
-            return
-        universe = self.roster.find(packet.universe)
-        source.terminated = False
-        source.sequence = packet.sequence
         cdef Sender *sender = &self.roster.senders[source.sender]
-        sender.address = origin.address
         memcpy(sender.name, packet.name, NAME_BYTES)
+        if source.count.stuck_run >= STUCK_RUN and not sender.is_stuck:
+            sender.is_stuck = True
+            self.roster.journal.note_sender(SENDER_STUCK, sender, packet.sequence, now_ns)
+        if packet.kind == LEVELS or not source.packets:  # priorities alone keep no levels alive
+            self.keep_alive(source, packet, now_ns)
         if packet.kind == PRIORITIES:
-            self.take_priorities(universe, source, packet)
+            self.take_priorities(universe, source, packet, now_ns)
         else:
             self.sync.follow(source, packet, now_ns)
-            self.take_levels(universe, source, packet, True, now_ns)
+            self.take_levels(universe, source, packet, now_ns)
 
-    cdef void on_ddp(self, Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil:
-        cdef int64_t start, end, packet_end = <int64_t>packet.offset + packet.size
-        cdef int index, sender = self.roster.find_sender(packet, origin)
-        cdef bint shows_now = packet.push
-        cdef const Span *span
-        cdef Source *source
-        packet.priority = self.settings.artnet_priority
-        for index in range(first_span(&self.settings, packet.offset), self.settings.span_count):
-            span = &self.settings.spans[index]
-            if span.offset >= packet_end:
-                break
-            start = max(span.offset, <int64_t>packet.offset)
-            end = min(span.offset + span.size, packet_end)
-            source = self.source_for(span.universe, packet, origin, now_ns) if start < end else NULL
-            if source:
-                sender = source.sender
-                memcpy(
-                    source.buffers.incoming + span.slot + start - span.offset,
-                    packet.data + start - packet.offset,
-                    end - start,
-                )
-                source.incoming_size = max(source.incoming_size, span.slot + end - span.offset)
-                source.incoming_priority = packet.priority
-                source.stage = HELD
-                shows_now |= not self.hold(self.roster.find(span.universe), source, now_ns)
-        if sender >= 0 and shows_now:
-            self.sync.release_sender(sender)
-        if sender >= 0 and packet.push:
-            self.roster.senders[sender].synced_ns = now_ns
-
-    cdef void take_levels(
-        self, Universe *universe, Source *source, const Packet *packet, bint renumbered, int64_t now_ns
+    cdef bint accepts(
+        self, Source *source, const Packet *packet, const Origin *origin, uint32_t fingerprint, int64_t now_ns
     ) noexcept nogil:
-        # A packet that comes twice, by two routes, must not pass for the start of the next frame.
-        if not renumbered or source.stage == ARRIVED:
-            if packet.size <= source.incoming_size and packet.priority == source.incoming_priority:
-                if memcmp(source.buffers.incoming, packet.data, packet.size) == 0:
-                    return
-        self.roster.framer.make_way(universe, source)
+        cdef Sender *sender = &self.roster.senders[source.sender]
+        return accept(source, sender, packet, origin, fingerprint, &self.roster.tally, now_ns)
+
+    cdef void keep_alive(self, Source *source, const Packet *packet, int64_t now_ns) noexcept nogil:
+        source.packets += packet.kind == LEVELS
+        source.expires_ns = now_ns + self.roster.timeout_ns(packet)
+        self.sweep_by(source.expires_ns)
+
+    cdef void take_levels(self, Universe *universe, Source *source, const Packet *packet, int64_t now_ns) noexcept nogil:
+        self.roster.framer.make_way(universe, source, True)
+        cdef bint is_held = self.hold(universe, source, now_ns)
+        if is_held and memcmp(source.buffers.incoming, packet.data, packet.size):
+            source.held_changes += 1
         memcpy(source.buffers.incoming, packet.data, packet.size)
-        source.incoming_size = max(source.incoming_size, packet.size)
+        source.incoming_size = packet.size
+        source.incoming_longest = max(source.incoming_longest, packet.size)
         source.incoming_priority = packet.priority
-        if self.hold(universe, source, now_ns):
+        if is_held:
             self.held += 1
             self.before_sync = self.roster.senders[source.sender].source_count - self.held
         else:
             self.roster.framer.arrive(universe, source, now_ns)
 
-    cdef void take_priorities(self, Universe *universe, Source *source, const Packet *packet) noexcept nogil:
+    cdef void take_priorities(
+        self, Universe *universe, Source *source, const Packet *packet, int64_t now_ns
+    ) noexcept nogil:
         cdef uint8_t priorities[SLOTS]
         memset(priorities, 0, SLOTS)
         memcpy(priorities, packet.data, packet.size)
         cdef bint is_new = not source.priorities_expire_ns or memcmp(source.buffers.priorities, priorities, SLOTS)
-        source.priorities_expire_ns = source.expires_ns
+        source.priorities_expire_ns = now_ns + self.roster.timeout_ns(packet)
+        self.sweep_by(source.priorities_expire_ns)
         memcpy(source.buffers.priorities, priorities, SLOTS)
         if is_new and source.has_levels:
-            merge(universe)
+            merge(universe, now_ns)
             self.roster.framer.mark(universe)
 
     cdef bint hold(self, const Universe *universe, Source *source, int64_t now_ns) noexcept nogil:
@@ -277,7 +274,7 @@ cdef class Receiver:
                     self.sweep_by(source.priorities_expire_ns)
                 elif source.priorities_expire_ns:
                     source.priorities_expire_ns = 0
-                    merge(universe)
+                    merge(universe, now_ns)
                     self.roster.framer.mark(universe)
             self.roster.forget_if_idle(universe)
         self.roster.framer.publish()

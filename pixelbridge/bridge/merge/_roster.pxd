@@ -9,6 +9,7 @@ from pixelbridge.bridge.packets._parse cimport Origin, Packet
 
 cdef struct Storage:
     uint8_t merged[SLOTS]
+    int64_t slot_lost_ns[SLOTS]
     Buffers buffers[MAX_SOURCES]
 
 
@@ -28,6 +29,7 @@ cdef class Roster:
     cdef Universe *find(self, int number) noexcept nogil
     cdef Universe *add(self, int number) noexcept nogil
     cdef void forget_if_idle(self, Universe *universe) noexcept nogil
+    cdef int64_t timeout_ns(self, const Packet *packet) noexcept nogil
     cdef int find_sender(self, const Packet *packet, const Origin *origin) noexcept nogil
     cdef Source *find_source(self, Universe *universe, const Packet *packet, const Origin *origin) noexcept nogil
     cdef Source *admit(self, int number, const Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil

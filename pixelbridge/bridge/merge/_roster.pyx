@@ -3,16 +3,16 @@
 A newcomer displaces only a lower priority, never an equal. A sender with no patched universe ranks lowest.
 """
 
-from libc.stdint cimport int64_t, uint16_t
+from libc.stdint cimport int64_t, uint16_t, uint32_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memcpy, memset
 
 from pixelbridge._limits cimport MAX_ARTNET_SOURCES, MAX_SENDERS, MAX_SOURCES, MAX_UNIVERSES, MAX_UNPATCHED, SLOTS
 from pixelbridge._native cimport MS, NEVER
-from pixelbridge.bridge.merge._framer cimport QUIET_NS, Framer
+from pixelbridge.bridge.merge._framer cimport Framer
 from pixelbridge.bridge.merge._journal cimport SENDER_CAME, SENDER_DISPLACED, EventKind, Journal
-from pixelbridge.bridge.merge._merge cimport merge_after_loss
-from pixelbridge.bridge.merge._state cimport Buffers, Sender, Source, Universe
+from pixelbridge.bridge.merge._merge cimport merge
+from pixelbridge.bridge.merge._state cimport QUIET_NS, Buffers, Sender, Source, Universe
 from pixelbridge.bridge.packets._parse cimport ARTNET, CID_BYTES, NAME_BYTES, Origin, Packet
 
 cdef enum:
@@ -21,13 +21,15 @@ cdef enum:
     NUMBERS = 32768 + 65536
     NONE = -1
 
+cdef int64_t TIMEOUT_NS = 2500 * MS  # E1.31 6.7.1; DDP names none, and gets the same
+cdef int64_t ARTNET_TIMEOUT_NS = 10000 * MS
 cdef int64_t TOGETHER_NS = 100 * MS  # a whole frame, at 10 a second
 
 
-cdef inline bint is_from(const Sender *sender, const Packet *packet, const Origin *origin) noexcept nogil:
-    if sender.protocol != packet.protocol:
+cdef inline bint is_from(const Sender *sender, const Packet *packet, uint32_t known, uint32_t address) noexcept nogil:
+    if known != address or sender.protocol != packet.protocol:
         return False
-    return memcmp(sender.cid, packet.cid, CID_BYTES) == 0 if packet.cid else sender.address == origin.address
+    return not packet.cid or memcmp(sender.cid, packet.cid, CID_BYTES) == 0
 
 
 cdef class Roster:
@@ -64,6 +66,7 @@ cdef class Roster:
         universe.lost_ns = -NEVER
         universe.merged = self.storage[place].merged
         memset(universe.merged, 0, SLOTS)
+        universe.slot_lost_ns = self.storage[place].slot_lost_ns
         for index in range(MAX_SOURCES):
             universe.sources[index].buffers = &self.storage[place].buffers[index]
         self.index[number - LOWEST_NUMBER] = place + 1
@@ -77,19 +80,28 @@ cdef class Roster:
             self.index[universe.number - LOWEST_NUMBER] = 0
             self.unpatched -= 1
 
+    cdef int64_t timeout_ns(self, const Packet *packet) noexcept nogil:
+        return ARTNET_TIMEOUT_NS if packet.protocol == ARTNET else TIMEOUT_NS
+
     cdef int find_sender(self, const Packet *packet, const Origin *origin) noexcept nogil:
-        cdef int index
+        cdef const Sender *sender
+        cdef int index, twin = NONE
         for index in range(MAX_SENDERS):
-            if self.senders[index].source_count and is_from(&self.senders[index], packet, origin):
+            sender = &self.senders[index]
+            if sender.source_count and is_from(sender, packet, sender.address, origin.address):
                 return index
-        return NONE
+            if sender.source_count and sender.twin_address:
+                twin = index if is_from(sender, packet, sender.twin_address, origin.address) else twin
+        return twin
 
     cdef Source *find_source(self, Universe *universe, const Packet *packet, const Origin *origin) noexcept nogil:
         cdef Source *source
+        cdef const Sender *sender
         cdef int index
         for index in range(universe.source_count):
             source = &universe.sources[index]
-            if source.physical == packet.physical and is_from(&self.senders[source.sender], packet, origin):
+            sender = &self.senders[source.sender]
+            if source.physical == packet.physical and is_from(sender, packet, sender.address, origin.address):
                 return source
         return NULL
 
@@ -120,6 +132,8 @@ cdef class Roster:
             sender.protocol = packet.protocol
             sender.address = origin.address
             sender.synced_ns = sender.arrived_ns = -NEVER
+            sender.heard_ns, sender.unpushed_ns = now_ns, NEVER
+            self.framer.forget(seat)
             if packet.cid:
                 memcpy(sender.cid, packet.cid, CID_BYTES)
                 memcpy(sender.name, packet.name, NAME_BYTES)
@@ -136,12 +150,16 @@ cdef class Roster:
         self.serial += 1
         memset(source, 0, sizeof(Source))
         memset(buffers.incoming, 0, SLOTS)
+        memset(buffers.played, 0, sizeof(buffers.played))
         source.buffers = buffers
         source.sender = seat
         source.physical = packet.physical
         source.priority = source.incoming_priority = packet.priority
-        source.sequence = -1
-        source.synced_ns = source.arrived_ns = -NEVER
+        source.count.sequence = -1
+        source.count.frames_passed = 1
+        source.synced_ns = source.arrived_ns = source.count.accepted_ns = source.count.copied_ns = -NEVER
+        source.admitted_ns = now_ns
+        source.expires_ns = now_ns + self.timeout_ns(packet)
         source.serial = self.serial
         return source
 
@@ -158,7 +176,7 @@ cdef class Roster:
             self.journal.note_sender(why, sender, 0, now_ns)
         if not gone.has_levels:
             return
-        merge_after_loss(universe, now_ns)
+        merge(universe, now_ns)
         if gone.shown or universe.lost_ns != NEVER:
             self.framer.mark(universe)
 
@@ -177,7 +195,7 @@ cdef class Roster:
                 source = &universe.sources[index]
                 if source.expires_ns <= now_ns:
                     first_ns[source.sender] = min(first_ns[source.sender], source.expires_ns)
-                    self.framer.make_way(universe, source)  # this publishes, so it must precede every drop
+                    self.framer.make_way(universe, source, False)  # this publishes, so it precedes every drop
         for place in range(self.top):
             universe = &self.universes[place]
             for index in range(universe.source_count):

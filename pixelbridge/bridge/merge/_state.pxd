@@ -6,6 +6,11 @@ from pixelbridge._limits cimport MAX_SOURCES, SLOTS
 from pixelbridge.bridge.packets._parse cimport CID_BYTES, NAME_BYTES, Protocol
 
 
+cdef enum:
+    MAX_FEEDS = 8
+    QUIET_NS = 4000000  # packets closer together than this are one burst
+    LONGEST_PERIOD_NS = 210000000  # a sender with slower frames has no rhythm
+
 cdef enum Stage:  # of a source's incoming levels
     SETTLED  # the levels take part in the merge
     ARRIVED  # waiting for the rest of their frame
@@ -15,49 +20,99 @@ cdef struct Sender:
     int source_count  # 0 marks a free entry
     Protocol protocol
     uint32_t address
+    uint32_t twin_address  # the same sACN console on a second network, or 0
+    int64_t heard_ns  # from `address`
     uint8_t cid[CID_BYTES]
     uint8_t name[NAME_BYTES]
+
+    int sequence  # of its latest packet, on any universe
+    uint32_t packets
+    bint is_stuck  # the log has been told that its sequence number never moves
+
     int64_t synced_ns  # when the sender's latest ArtSync or DDP push came
+    int64_t unpushed_ns  # when the first DDP data since that push came, or NEVER
     int sync_address  # the sACN sync address that the sender named last
+
     int64_t arrived_ns
+    int last_number  # the universe that arrived last
     uint64_t burst_tick  # when its latest pass over its universes began
-    int last_number, last_sequence  # of the latest arrival
-    int rises, rises_before  # steps up in universe number: in this pass, and in the one before
-    int steady_passes  # in a row, each as long as the last, with no quiet between them
+    int64_t period_ns  # of its frames, once it has been steady on some feed
+
+cdef struct Played:  # the latest packet that had some sequence number
+    uint32_t fingerprint
+    uint32_t forgotten_at  # in units of 2 ** 20 ns
 
 cdef struct Buffers:
     uint8_t incoming[SLOTS]
     uint8_t levels[SLOTS]
     uint8_t priorities[SLOTS]
     uint32_t changed_at[SLOTS]  # LTP: the universe's `changes` when each level last moved
+    Played played[256]
+
+cdef struct Count:  # how a source numbers its packets
+    int sequence  # -1 before the first
+    int step  # up to that number
+    int ones  # above 0 if it counts in ones, below 0 if it does not, and 0 while that is unknown
+    int frames_passed  # since the packet before: over 1 only after a loss
+    int late_run, late_sequence
+    int stuck_run  # changes in a row that had one number
+    int interface
+    int64_t accepted_ns
+    int64_t copied_ns  # when a late copy last came
+
+cdef struct Attendance:  # a source's part in its sender's rhythm on one feed
+    uint32_t frame  # the latest that it was in, or 0
+    int offset_ns  # of its last packet, from the start of that frame
+    uint8_t credit  # the misses that it has left; above 0, it is a regular
+    uint8_t is_guest  # it came after a long absence, as a keep-alive does
+    uint8_t was_member  # of the frame before: present, and no guest
+    uint8_t was_missed  # in the frame before
+    uint8_t is_due  # it is a regular, and this frame does not have all of it yet
+
+cdef struct Pieces:  # how DDP packets fill a universe, in DDP's offsets
+    uint64_t packet  # the latest that reached it
+    int64_t end, end_before  # how far this filling has come, and the one before came
+    int64_t full_end  # how far it must come
 
 cdef struct Source:
     Buffers *buffers
     int sender
     int physical
+    uint32_t rival_address  # another machine with the same CID, or 0
     Stage stage
     bint has_levels
     bint shown  # the source decides the level of some slot
     bint moved_output  # its latest commit counts for the strips; a backup console's does not
     bint terminated
-    int incoming_size
-    int size
+    int incoming_size, size  # of the latest packet
+    int incoming_longest, longest  # of any
     int incoming_priority
     int priority
     int64_t expires_ns
     int64_t priorities_expire_ns  # 0 without priorities for each slot
 
-    int sequence  # -1 before the first
-    int late_run
-    bint counts_in_ones
+    Count count
+    uint32_t sender_packets  # the sender's `packets` at this source's latest
 
     int sync_address
     int64_t synced_ns
     bint syncs_itself
     bint runs_free
+    int held_changes  # since the latest sync
+    int changes_per_sync
+
+    Pieces pieces
+    bint resumes  # its latest packet carried on with a universe that an earlier one began
+    bint is_partial  # more of the universe is to come
+    bint was_partial
 
     int64_t arrived_ns
     uint64_t arrived_tick
+    int64_t pause_ns  # the sender's, before that arrival; doubled if it went back to a lower universe
+    bint is_regular  # on some feed
+    Attendance attendance[MAX_FEEDS]
+
+    int64_t admitted_ns
     uint64_t serial
     uint64_t packets
     uint64_t lost
@@ -68,12 +123,14 @@ cdef struct Universe:
     unsigned feeds  # a bit for each feed that reads it; 0 when it is not patched
     unsigned unpublished  # the feeds that have yet to get `merged`
     bint ltp
-    bint forgets  # a source that comes after a loss starts from zeros, not from the old look
     bint cancel_merge  # ArtAddress: the next ArtDmx takes the universe for itself
     bint exclusive  # after cancel-merge, only one Art-Net source is admitted
     uint32_t changes
-    int64_t lost_ns  # as in Snapshot
     uint8_t *merged
+    int reach  # no source has sent a slot past this many
+    int64_t lost_ns  # this and the next two are as in Snapshot
+    bint has_lost_slots
+    int64_t *slot_lost_ns
     const uint8_t *local  # the local sender's levels, or NULL if its frame lacks this universe
     int local_priority
     bint local_shown

@@ -1,7 +1,7 @@
 from typing import NamedTuple
 
 from pixelbridge.bridge.merge._receiver import Receiver
-from pixelbridge.bridge.merge.reports import Event, UniverseReport
+from pixelbridge.bridge.merge.reports import Event, Sighting, UniverseReport
 
 class Counters(NamedTuple):
     received: int
@@ -15,4 +15,5 @@ class Counters(NamedTuple):
 
 def counters(receiver: Receiver) -> Counters: ...
 def take_events(receiver: Receiver) -> list[Event]: ...
+def take_sightings(receiver: Receiver) -> list[Sighting]: ...
 def universes(receiver: Receiver, now_ns: int) -> list[UniverseReport]: ...

@@ -1,20 +1,22 @@
 """Tells Python what a running receiver knows. Each report is copied under the lock and built outside it."""
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t
-from libc.string cimport memcpy
+from libc.string cimport memcmp, memcpy
 
-from pixelbridge._limits cimport MAX_SENDERS, MAX_SOURCES
+from pixelbridge._limits cimport MAX_SENDERS, MAX_SOURCES, SLOTS
 from pixelbridge._native cimport NEVER, lock, reserve, unlock
 from pixelbridge.bridge.merge._journal cimport JOURNAL_SIZE, Entry
 from pixelbridge.bridge.merge._local_frame cimport LocalFrame
 from pixelbridge.bridge.merge._receiver cimport Receiver
+from pixelbridge.bridge.merge._sightings cimport MAX_SIGHTINGS, Note
 from pixelbridge.bridge.merge._state cimport Sender, Source, Tally, Universe
 from pixelbridge.bridge.packets._parse cimport NAME_BYTES
 
 from collections import namedtuple
 
 from pixelbridge.bridge.merge._journal import EventKind
-from pixelbridge.bridge.merge.reports import Event, LocalReport, SourceReport, UniverseReport
+from pixelbridge.bridge.merge._sightings import Manner
+from pixelbridge.bridge.merge.reports import Event, LocalReport, Sighting, SourceReport, UniverseReport
 from pixelbridge.bridge.packets.protocols import Protocol
 
 cdef Tally no_packets
@@ -22,6 +24,8 @@ Counters = namedtuple("Counters", <dict>no_packets)
 
 cdef struct Copy:
     Universe universe
+    uint8_t merged[SLOTS]
+    bint lit[MAX_SOURCES]
     bint synced[MAX_SOURCES]
     bint frozen[MAX_SOURCES]
 
@@ -63,8 +67,34 @@ cdef event_of(const Entry *entry):
         dotted(entry.origin.address),
         dotted(entry.origin.local_address),
         entry.origin.interface,
+        entry.origin.udp_port,
         (entry.details[0], entry.details[1], entry.details[2]),
     )
+
+
+def take_sightings(Receiver receiver):
+    cdef Note notes[MAX_SIGHTINGS]
+    cdef int count
+    with nogil:
+        lock(&receiver.mutex)
+        count = receiver.sightings.count
+        memcpy(notes, receiver.sightings.entries, count * sizeof(Note))
+        receiver.sightings.count = 0
+        unlock(&receiver.mutex)
+    return [sighting_of(&notes[index]) for index in range(count)]
+
+
+cdef sighting_of(const Note *note):
+    return Sighting(
+        Manner(<int>note.manner), Protocol(<int>note.protocol), name_of(note.name), dotted(note.address),
+        dotted(note.destination), frozenset([note.universes[index] for index in range(note.count)]),
+        range(note.first_offset, note.end_offset),
+    )
+
+
+cdef inline bint is_lit(const Source *source) noexcept nogil:
+    cdef const uint8_t *levels = source.buffers.levels
+    return source.size != 0 and (levels[0] != 0 or memcmp(levels, levels + 1, source.size - 1) != 0)
 
 
 def universes(Receiver receiver, int64_t now_ns):
@@ -80,7 +110,10 @@ def universes(Receiver receiver, int64_t now_ns):
         for place in range(top):
             universe = &receiver.roster.universes[place]
             copies[place].universe = universe[0]
+            if universe.in_use:
+                memcpy(copies[place].merged, universe.merged, SLOTS)
             for index in range(universe.source_count):
+                copies[place].lit[index] = is_lit(&universe.sources[index])
                 copies[place].synced[index] = receiver.sync.holds_until(universe, &universe.sources[index]) > now_ns
                 copies[place].frozen[index] = receiver.sync.is_frozen(&universe.sources[index], now_ns)
         unlock(&receiver.mutex)
@@ -91,11 +124,12 @@ def universes(Receiver receiver, int64_t now_ns):
         for index in range(MAX_SENDERS)
         if senders[index].source_count
     }
-    reports = [report_of(&copies[place], known, local) for place in range(top) if copies[place].universe.in_use]
-    return sorted(reports)
+    return sorted(
+        [report_of(&copies[place], known, local, now_ns) for place in range(top) if copies[place].universe.in_use]
+    )
 
 
-cdef report_of(const Copy *copy, dict senders, LocalFrame local):
+cdef report_of(const Copy *copy, dict senders, LocalFrame local, int64_t now_ns):
     cdef const Universe *universe = &copy.universe
     cdef const Source *source
     sources = []
@@ -106,9 +140,11 @@ cdef report_of(const Copy *copy, dict senders, LocalFrame local):
             SourceReport(
                 source.serial, protocol, name, address, source.incoming_priority, source.priorities_expire_ns != 0,
                 source.shown, source.sync_address, copy.synced[index], copy.frozen[index], source.packets, source.lost,
+                now_ns - source.admitted_ns, source.longest, copy.lit[index], source.changes_per_sync,
             )
         )
     return UniverseReport(
         universe.number, universe.feeds != 0, universe.lost_ns != -NEVER, universe.ltp, tuple(sources),
         LocalReport(local.name, local.priority, universe.local_shown, local.number) if universe.local else None,
+        (<char *>copy.merged)[:SLOTS],
     )

@@ -1,15 +1,18 @@
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t
 
 from pixelbridge.bridge.merge._roster cimport Roster
-from pixelbridge.bridge.merge._state cimport Source, Universe
+from pixelbridge.bridge.merge._state cimport Sender, Source, Universe
 from pixelbridge.bridge.packets._parse cimport CID_BYTES, Origin, Packet
 
 
 cdef enum:
     MAX_BEATS = 16
+    DDP_LAPSE_NS = 1000000000
 
-cdef struct Beat:  # the latest sACN sync packet from one CID to one address
+cdef struct Beat:  # the latest sACN sync packet from one sender to one sync address
     uint8_t cid[CID_BYTES]
+    uint32_t sender_address
+    bint counts  # its sequence number has moved
     int address
     int sequence
     int64_t heard_ns
@@ -21,9 +24,10 @@ cdef class Sync:
     cdef bint always_runs_free
 
     cdef int64_t holds_until(self, const Universe *universe, const Source *source) noexcept nogil
+    cdef int64_t ddp_holds_until(self, const Sender *sender) noexcept nogil
     cdef bint is_frozen(self, const Source *source, int64_t now_ns) noexcept nogil
     cdef void follow(self, Source *source, const Packet *packet, int64_t now_ns) noexcept nogil
     cdef void on_sacn(self, const Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil
     cdef void on_artnet(self, const Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil
     cdef void release_sender(self, int sender) noexcept nogil
-    cdef bint note_beat(self, const Packet *packet, int64_t now_ns) noexcept nogil
+    cdef bint note_beat(self, const Packet *packet, uint32_t sender_address, int64_t now_ns) noexcept nogil

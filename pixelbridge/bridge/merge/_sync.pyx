@@ -3,7 +3,7 @@
 Nothing is held until a sync has really come, since some senders name a sync address and never send to it.
 """
 
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
 from pixelbridge._native cimport MS, NEVER
@@ -11,12 +11,11 @@ from pixelbridge.bridge.merge._framer cimport ALL_FEEDS
 from pixelbridge.bridge.merge._journal cimport SYNC_NAMED
 from pixelbridge.bridge.merge._roster cimport Roster
 from pixelbridge.bridge.merge._sequence cimport sacn_is_late
-from pixelbridge.bridge.merge._state cimport HELD, SETTLED, Sender, Source, Universe
+from pixelbridge.bridge.merge._state cimport HELD, QUIET_NS, SETTLED, Sender, Source, Universe
 from pixelbridge.bridge.packets._parse cimport ARTNET, CID_BYTES, DDP, Origin, Packet
 
 cdef int64_t SACN_LAPSE_NS = 2500 * MS
 cdef int64_t ARTNET_LAPSE_NS = 4000 * MS
-cdef int64_t DDP_LAPSE_NS = 1000 * MS
 
 
 cdef class Sync:
@@ -29,7 +28,7 @@ cdef class Sync:
         # Before this time the source's levels wait for a sync; from then on they run free.
         cdef const Sender *sender = &self.roster.senders[source.sender]
         if sender.protocol == DDP:
-            return sender.synced_ns + DDP_LAPSE_NS
+            return self.ddp_holds_until(sender)
         if sender.protocol == ARTNET:
             if sender.synced_ns == -NEVER or self.roster.count_artnet(universe) > 1:
                 return -NEVER
@@ -37,6 +36,10 @@ cdef class Sync:
         if source.synced_ns == -NEVER or source.runs_free or self.always_runs_free:
             return source.synced_ns + SACN_LAPSE_NS
         return NEVER
+
+    cdef int64_t ddp_holds_until(self, const Sender *sender) noexcept nogil:
+        # Stillness does not end the wait for pushes. Only data that is left without one does.
+        return -NEVER if sender.synced_ns == -NEVER else min(sender.unpushed_ns + DDP_LAPSE_NS, NEVER)
 
     cdef bint is_frozen(self, const Source *source, int64_t now_ns) noexcept nogil:
         return source.stage == HELD and -NEVER < source.synced_ns < now_ns - SACN_LAPSE_NS
@@ -62,10 +65,10 @@ cdef class Sync:
             self.roster.journal.note_sender(SYNC_NAMED, sender, packet.sync_address, now_ns)
 
     cdef void on_sacn(self, const Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil:
-        if not self.note_beat(packet, now_ns):
+        cdef int place, index, sender = self.roster.find_sender(packet, origin)
+        if not self.note_beat(packet, origin.address if sender < 0 else self.roster.senders[sender].address, now_ns):
             self.roster.tally.late += 1
             return
-        cdef int place, index, sender = self.roster.find_sender(packet, origin)
         cdef uint64_t released = 0
         cdef Universe *universe
         cdef Source *source
@@ -116,22 +119,26 @@ cdef class Sync:
                     self.roster.framer.release(universe, &universe.sources[index])
         self.roster.framer.close_rounds(ALL_FEEDS, <uint64_t>1 << sender)
 
-    cdef bint note_beat(self, const Packet *packet, int64_t now_ns) noexcept nogil:
+    cdef bint note_beat(self, const Packet *packet, uint32_t sender_address, int64_t now_ns) noexcept nogil:
         # False for a sync packet that is late or comes twice.
         cdef Beat *beat = &self.beats[0]
         cdef Beat *each
+        cdef bint counts = False
         cdef int index
         for index in range(MAX_BEATS):
             each = &self.beats[index]
-            if each.address == packet.sync_address and not memcmp(each.cid, packet.cid, CID_BYTES):
-                if each.heard_ns > now_ns - SACN_LAPSE_NS and sacn_is_late(packet.sequence, each.sequence):
-                    return False
-                beat = each
-                break
+            if each.address == packet.sync_address and each.sender_address == sender_address:
+                if not memcmp(each.cid, packet.cid, CID_BYTES):
+                    counts = each.counts or packet.sequence != each.sequence
+                    if now_ns - each.heard_ns < (SACN_LAPSE_NS if counts else <int64_t>QUIET_NS):
+                        if sacn_is_late(packet.sequence, each.sequence):
+                            return False
+                    beat = each
+                    break
             if each.heard_ns < beat.heard_ns:
                 beat = each
         memcpy(beat.cid, packet.cid, CID_BYTES)
-        beat.address = packet.sync_address
-        beat.sequence = packet.sequence
+        beat.sender_address, beat.address = sender_address, packet.sync_address
+        beat.sequence, beat.counts = packet.sequence, counts and packet.sequence != beat.sequence
         beat.heard_ns = now_ns
         return True

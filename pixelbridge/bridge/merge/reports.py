@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from pixelbridge.bridge.merge._journal import EventKind
+from pixelbridge.bridge.merge._sightings import Manner
 from pixelbridge.bridge.packets.protocols import Protocol
 
 
@@ -13,6 +14,7 @@ class Event(NamedTuple):
     address: str
     local_address: str
     interface: int
+    udp_port: int
     details: tuple[int, int, int]
 
 
@@ -29,6 +31,10 @@ class SourceReport(NamedTuple):
     frozen: bool
     packets: int
     lost: int
+    age_ns: int
+    slots: int  # the most that it has sent
+    is_lit: bool  # some level is above 0
+    changes_per_sync: int  # of which its latest sync showed only the last
 
 
 class LocalReport(NamedTuple):
@@ -47,3 +53,16 @@ class UniverseReport(NamedTuple):
     ltp: bool
     sources: tuple[SourceReport, ...]  # from the network
     local: LocalReport | None
+    levels: bytes  # merged
+
+
+class Sighting(NamedTuple):
+    """What one sender was seen to send since the last survey, beyond what its sources show."""
+
+    manner: Manner
+    protocol: Protocol
+    name: str
+    address: str
+    destination: str  # of overheard Art-Net and DDP
+    universes: frozenset[int]  # as the sender numbers them
+    offsets: range  # DDP

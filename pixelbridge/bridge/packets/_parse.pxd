@@ -5,6 +5,11 @@ cdef enum:
     CID_BYTES = 16
     NAME_BYTES = 64
 
+cpdef enum:  # the DDP destinations that hold JSON
+    DDP_CONTROL = 246
+    DDP_CONFIG = 250
+    DDP_STATUS = 251
+
 cpdef enum Protocol:
     ARTNET
     SACN
@@ -20,11 +25,14 @@ cdef enum Kind:
     SYNC
     POLL
     ADDRESS
+    UNIVERSE_LIST  # sACN universe discovery; the data is big-endian universe numbers
+    QUERY  # DDP
 
 cdef struct Origin:  # IPv4 addresses in host order
     uint32_t address
     uint32_t local_address  # this host's address, as the sender reaches it
     int interface
+    int udp_port  # the sender's
 
 cdef struct Packet:  # the pointers lead into the datagram
     Kind kind
@@ -41,7 +49,8 @@ cdef struct Packet:  # the pointers lead into the datagram
     int size
     uint32_t offset  # DDP
     bint push
-    int details[3]  # ArtPoll: flags, lowest and highest target. ArtAddress: bind index, command.
+    # ArtPoll: flags, lowest and highest target. ArtAddress: bind index, command. DDP query: what it asks for.
+    int details[3]
 
 
 cdef void parse(Protocol protocol, const uint8_t *data, int size, Packet *packet) noexcept nogil

@@ -17,6 +17,9 @@ cdef enum:
     ROOT_EXTENDED = 8
     FRAMING_SYNC = 1
     FRAMING_DATA = 2
+    FRAMING_DISCOVERY = 2
+    DISCOVERY_LIST = 1
+    MOST_LISTED = 512  # universes on a page
     OPTION_PREVIEW = 0x80
     OPTION_TERMINATED = 0x40
     OPTION_FORCE_SYNC = 0x20
@@ -25,7 +28,8 @@ cdef enum:
     DDP_VERSION_MASK = 0xC0
     DDP_VERSION_1 = 0x40
     DDP_TIMECODE = 0x10
-    DDP_REPLY_OR_QUERY = 0x06
+    DDP_REPLY = 0x04
+    DDP_QUERY = 0x02
     DDP_PUSH = 0x01
 
 
@@ -49,6 +53,8 @@ cdef void parse(Protocol protocol, const uint8_t *data, int size, Packet *packet
 
 
 cdef Kind parse_artnet(const uint8_t *data, int size, Packet *packet) noexcept nogil:
+    if size >= 8 and not memcmp(data, b"Art-Ext", 8):  # MadMapper's own polls
+        return IGNORED
     if size < 12 or memcmp(data, b"Art-Net", 8):
         return MALFORMED
     cdef int opcode = data[8] | data[9] << 8
@@ -86,6 +92,8 @@ cdef Kind parse_sacn(const uint8_t *data, int size, Packet *packet) noexcept nog
         return MALFORMED
     packet.cid = data + 22
     if be32(data + 18) == ROOT_EXTENDED:
+        if be32(data + 40) == FRAMING_DISCOVERY:
+            return parse_universe_list(data, size, packet)
         if be32(data + 40) != FRAMING_SYNC:
             return IGNORED
         packet.sequence = data[44]
@@ -117,10 +125,23 @@ cdef Kind parse_sacn(const uint8_t *data, int size, Packet *packet) noexcept nog
     return PRIORITIES if data[125] else LEVELS
 
 
+cdef Kind parse_universe_list(const uint8_t *data, int size, Packet *packet) noexcept nogil:
+    # E1.31 section 8. The layer's length counts its 8 bytes of header.
+    if size < 120 or be32(data + 114) != DISCOVERY_LIST:
+        return IGNORED
+    packet.name = data + 44
+    packet.data = data + 120
+    packet.size = max(0, min((be16(data + 112) & 0xFFF) - 8, size - 120, 2 * MOST_LISTED)) & ~1
+    return UNIVERSE_LIST
+
+
 cdef Kind parse_ddp(const uint8_t *data, int size, Packet *packet) noexcept nogil:
     if size < 10 or data[0] & DDP_VERSION_MASK != DDP_VERSION_1:
         return MALFORMED
-    if data[0] & DDP_REPLY_OR_QUERY or data[3] not in (1, 255):
+    if data[0] & (DDP_REPLY | DDP_QUERY) == DDP_QUERY and data[3] in (DDP_CONFIG, DDP_STATUS):
+        packet.details[0] = data[3]
+        return QUERY
+    if data[0] & (DDP_REPLY | DDP_QUERY) or data[3] in (DDP_CONTROL, DDP_CONFIG, DDP_STATUS):
         return IGNORED
     cdef int header = 14 if data[0] & DDP_TIMECODE else 10
     packet.size = be16(data + 8)

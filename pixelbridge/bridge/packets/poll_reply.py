@@ -74,7 +74,8 @@ def build(
         172: struct.pack(">H", len(universes)),
         174: bytes(_TYPE_OUTPUT for _ in universes),
         182: bytes(_LIVE * each.live | _MERGING * each.merging | _LTP * each.ltp for each in universes),
-        190: bytes(each.number & 15 for each in universes),
+        # The standard reads only the low four bits of SwOut. OLA compares all eight with its Sub-Net and universe.
+        190: bytes(each.number & 0xFF for each in universes),
         201: mac,
         211: bytes((min(bind_index, _LAST_BIND_INDEX),)),
         212: bytes((_WIDE_ADDRESSES | _DHCP_CAPABLE | _WEB_PAGE * node.has_web_page,)),

@@ -1,11 +1,13 @@
 """A running bridge on real interfaces, in namespaces."""
 
+import json
 import socket
 import subprocess
 from pathlib import Path
 
 import pytest
 
+from pixelbridge import __version__
 from pixelbridge.bridge.inputs import sockets
 from pixelbridge.bridge.packets.protocols import Protocol
 from tests.bridge.inputs.multicast_rig import multicast_rig
@@ -151,6 +153,24 @@ def test_targeted_polls_artaddress_and_a_hostile_name_on_the_network(node, conso
         bridge.wait_for_log("asked to locate this node")
         bridge.wait_for_log("set remote_control = true")
         bridge.wait_for_log(r'"a\n\x1b[2Jb"')
+
+
+def test_xlights_ddp_queries_are_answered_to_the_port_that_asked(node, console, cable, patch):
+    answers = {}
+    with (
+        RunningBridge(patch(strip([1, 2]), protocols=["ddp"]), namespace=node),
+        console_socket(console, "10.0.0.1") as sock,
+    ):
+        for destination, address in ((251, "255.255.255.255"), (250, "10.0.0.2")):
+            send(sock, address, bytes((0x42, 0, 0, destination)) + bytes(6))
+            reply, sender = sock.recvfrom(1024)
+            assert (sender, reply[0], reply[3]) == (("10.0.0.2", 4048), 0x45, destination)
+            assert int.from_bytes(reply[8:10]) == len(reply) - 10
+            answers |= json.loads(reply[10:])
+    assert answers == {
+        "status": {"man": "pixelbridge", "mod": "pixelbridge", "ver": __version__},
+        "config": {"ports": [{"ts": "0", "l": "2"}]},
+    }
 
 
 def test_only_16_sync_groups_are_joined_and_the_log_says_so(node, console, cable, patch):

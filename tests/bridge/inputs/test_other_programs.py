@@ -5,6 +5,7 @@ import sys
 from xml.etree import ElementTree
 
 import dpkt
+import pytest
 
 from tests.bridge.inputs.witness import WatchedBridge, console_socket, has_joined, send
 from tests.bridge.scene import BLACK, BLUE, GREEN, RED, strip
@@ -56,11 +57,13 @@ def test_python_sacn_syncs_by_multicast_beside_unicast_data(node, console, cable
         bridge.wait_for([BLUE, BLUE], lambda: flush(BLUE))
 
 
-def test_ola_finds_the_bridge_by_polling_and_lights_it(node, console, cable, tmp_path):
+@pytest.mark.parametrize(("net", "subnet"), [(0, 0), (0, 1), (5, 15)])
+def test_ola_finds_the_bridge_by_polling_and_lights_it(node, console, cable, tmp_path, net, subnet):
     need_program("olad")
     patch = tmp_path / "patch.toml"
-    patch.write_text(patch_text(output(universe=1, pixels=170)))
-    with WatchedBridge(patch, node) as bridge, running_ola(console, "artnet") as ola:
+    patch.write_text(patch_text(output(universe=net << 8 | subnet << 4 | 1, pixels=170)))
+    settings = f"net = {net}\nsubnet = {subnet}\n"
+    with WatchedBridge(patch, node) as bridge, running_ola(console, "artnet", settings) as ola:
         # At its defaults it sends only to nodes that have answered its poll.
         assert ola.run("ola_patch", "--device", ola.device("Art-?Net"), "--port", 0, "--universe", 1).returncode == 0
         levels = ",".join(map(str, pattern(0)))

@@ -50,7 +50,7 @@ def test_segments_that_overlap_in_channels_each_get_their_bytes():
     assert stage.show(*packets, ms=60) == pixels_of(slots[:510] + slots[3:513] + slots[300:810])
 
 
-@pytest.mark.parametrize("fields", [{"flags": 0x50}, {"destination": 255}], ids=["timecode", "all devices"])
+@pytest.mark.parametrize("fields", [{"flags": 0x50}, *({"destination": each} for each in (0, 2, 249, 254, 255))])
 def test_pixels_in_other_dress_play(fields):
     assert stage_of(**DDP).show(ddp(0, RED, **fields)) == [RED]
 
@@ -72,12 +72,28 @@ def test_json_queries_other_versions_short_packets_and_bytes_past_the_patch_ligh
     assert stage.counters.received == 1
 
 
-def test_data_shows_at_once_until_a_push_is_seen_and_then_on_each_push():
+def test_data_is_framed_until_a_push_is_seen_and_then_on_each_push():
     stage = stage_of([1, 2], **DDP)
-    assert stage.show(ddp(0, RED), ms=1) == [RED, BLACK]
+    assert stage.show(ddp(0, RED), ms=3.9) == [BLACK, BLACK]
+    assert stage.show(ms=1) == [RED, BLACK]
     assert stage.show(ddp(3, RED, push=True)) == [RED, RED]
     assert stage.show(ddp(0, BLUE), ddp(3, BLUE), ms=500) == [RED, RED]
     assert stage.show(ddp(0, b"", push=True), ms=1) == [BLUE, BLUE]
+
+
+@pytest.mark.parametrize("still_ms", [1500, 60_000])
+def test_the_first_frame_after_a_long_stillness_waits_for_its_push(still_ms):
+    stage = stage_of([1, 2], **DDP)
+    stage.show(ddp(0, RED), ddp(3, RED, push=True), ms=still_ms)
+    assert stage.show(ddp(0, BLUE), ms=30) == [RED, RED]
+    assert stage.show(ddp(3, BLUE, push=True), ms=1) == [BLUE, BLUE]
+
+
+def test_a_sender_that_no_longer_pushes_when_it_comes_back_is_held_up_only_briefly():
+    stage = stage_of([1, 2], **DDP)
+    stage.show(ddp(0, RED), ddp(3, RED, push=True), ms=5000)
+    assert stage.show(ddp(0, BLUE), ddp(3, BLUE), ms=220) == [BLUE, BLUE]
+    assert stage.show(ddp(0, GREEN), ddp(3, GREEN), ms=1) == [GREEN, GREEN]
 
 
 def test_a_sender_that_forgets_to_push_runs_free_after_1_s():

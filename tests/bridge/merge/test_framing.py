@@ -115,6 +115,16 @@ def test_two_consoles_on_one_strip_each_keep_their_frames_whole():
     assert levels(stage)[-1] == [105, 105, 205, 205]
 
 
+def test_data_that_changes_no_slot_of_the_patch_does_not_take_the_wire():
+    stage = Stage(strip_of(1))
+    stage.show(artdmx(1, [1] * 3))
+    began_ns = stage.now_ns
+    for level in range(10):
+        stage.show(artdmx(1, [1, 1, 1, level]))
+
+    assert stage.starts_ns(began_ns) == []
+
+
 def test_a_backup_console_does_not_keep_the_wire_busy():
     stage = Stage(strip_of(1))
     stage.show(sacn(1, [1] * 3, cid=1, priority=150))

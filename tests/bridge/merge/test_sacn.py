@@ -39,7 +39,7 @@ def test_the_ends_of_each_range_play(universe, priority):
     assert stage_of([universe]).show(sacn(universe, RED, priority=priority)) == [RED]
 
 
-def test_universe_discovery_is_ignored():
+def test_universe_discovery_counts_as_ignored():
     stage = stage_of()
     stage.show(changed(sacn_sync(7), 43, [2]) + bytes(80))
     assert (stage.counters.ignored, stage.counters.malformed) == (1, 0)
@@ -49,7 +49,7 @@ def test_bytes_past_the_count_are_not_slots():
     assert stage_of().show(sacn(1, [7]) + b"\xff\xff") == [(7, 0, 0)]
 
 
-def test_the_cid_is_the_source_and_the_address_is_not():
+def test_a_console_that_changes_its_address_stays_one_source():
     stage = stage_of()
     stage.show(sacn(1, RED, 0))
     assert stage.show(sacn(1, BLUE, 1), source=OTHER) == [BLUE]
@@ -60,7 +60,7 @@ def test_the_cid_is_the_source_and_the_address_is_not():
 @pytest.mark.parametrize(("step", "shown"), [(1, BLUE), (127, BLUE), (0, RED), (-1, RED), (-19, RED), (-20, BLUE)])
 def test_a_sequence_step_of_minus_19_to_0_is_dropped(first, step, shown):
     stage = stage_of()
-    stage.show(sacn(1, RED, first))
+    stage.show(sacn(1, RED, first - 1), sacn(1, RED, first))
     assert stage.show(sacn(1, BLUE, first + step)) == [shown]
 
 
@@ -147,10 +147,26 @@ def test_slot_priorities_win_merge_or_stand_aside_slot_by_slot():
     assert shown == [(10, 50, 90), (50, 50, 50)]
 
 
-def test_a_slot_that_nobody_controls_is_zero():
-    stage, desk = stage_of(), Desk(1)
+@pytest.mark.parametrize(("on_loss", "shown"), [("hold", (9, 9, 9)), ("black", (9, 0, 9))])
+def test_a_slot_that_nobody_controls_follows_on_loss(on_loss, shown):
+    stage, desk = stage_of(on_loss=on_loss), Desk(1)
     stage.show(*desk.frame((9, 9, 9)))
-    assert stage.show(*desk.frame((100, 0, 1), start_code=0xDD)) == [(9, 0, 9)]
+    assert stage.show(*desk.frame((100, 0, 1), start_code=0xDD), *desk.frame((9, 50, 9))) == [shown]
+
+
+def test_slot_priorities_alone_keep_no_levels_alive():
+    stage, desk = stage_of(on_loss="black"), Desk(1)
+    stage.send(*desk.frame(RED))
+    assert keep_sending(stage, 2400, lambda: desk.frame([100] * 3, start_code=0xDD)) == [RED]
+    assert keep_sending(stage, 3000, lambda: desk.frame([100] * 3, start_code=0xDD)) == [BLACK]
+
+
+def test_a_source_has_no_say_past_the_end_of_its_latest_packet_whatever_its_slot_priorities():
+    stage, under, over = stage_of(pixels=2), Desk(1), Desk(2)
+    assert (
+        stage.show(*under.frame(GREEN * 2), *over.frame([150] * 6, start_code=0xDD), *over.frame(RED * 2)) == [RED] * 2
+    )
+    assert stage.show(*over.frame(RED)) == [RED, GREEN]
 
 
 def test_slot_priorities_without_levels_take_nothing():

@@ -1,18 +1,13 @@
 """Captures of real senders, with the values that tests/captures/README.md gives, and those senders' habits."""
 
-import ipaddress
 import random
-from pathlib import Path
 
 import pytest
 
-from pixelbridge.virtual.capture import read_capture
-from tests.bridge.scene import BLACK, BLUE, RED, Desk, keep_sending, stage_of
+from tests.bridge.scene import BLACK, BLUE, RED, Desk, keep_sending, play_capture, stage_of
 from tests.support.packets import artdmx, artsync, pattern, sacn
 from tests.support.patches import output, pixels_of
-from tests.support.stage import MS, Stage
-
-CAPTURES = Path(__file__).parents[2] / "captures"
+from tests.support.stage import Stage
 
 
 def look(*universes):
@@ -23,11 +18,7 @@ def look(*universes):
 
 def played(name, universes, **settings):
     stage = stage_of(universes, 170, **settings)
-    start_ns = stage.now_ns
-    for datagram in read_capture(CAPTURES / f"{name}.pcap"):
-        stage.wait((start_ns + datagram.time_ns - stage.now_ns) / MS)
-        stage.send(datagram.payload, source=ipaddress.IPv4Address(datagram.source), port=datagram.port)
-    stage.wait(50)
+    play_capture(stage, name)
     assert (stage.counters.malformed, stage.counters.late, stage.counters.lost) == (0, 0, 0)
     assert not stage.violations
     return stage

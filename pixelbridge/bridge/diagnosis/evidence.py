@@ -1,0 +1,97 @@
+"""What a diagnosis goes by, and what it comes to."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from ipaddress import IPv4Interface
+from typing import NamedTuple
+
+from pixelbridge.bridge.merge._sightings import Manner
+from pixelbridge.bridge.merge.reports import Event, Sighting, SourceReport, UniverseReport
+from pixelbridge.config.schema import Segment
+from pixelbridge.errors import KeyPath, printable
+from pixelbridge.patch.plan import SegmentPlan
+from pixelbridge.rig.compile import Rig
+
+SECOND_NS = 1_000_000_000
+SETTLED_NS = SECOND_NS // 4  # a younger source may be part of a first frame that is still coming in
+_MOST_EDITS = 32  # that POST /api/check takes at once
+# Universe discovery comes every 10 s, and an idle Art-Net console may send only every 4 s.
+_SIGHTING_LIFE_NS = {Manner.RECEIVED: 10 * SECOND_NS, Manner.ANNOUNCED: 25 * SECOND_NS, Manner.OVERHEARD: 8 * SECOND_NS}
+
+
+class Edit(NamedTuple):
+    key: KeyPath
+    value: int | str | list[str] | None  # None removes the key
+
+
+class Finding(NamedTuple):
+    kind: str
+    sentence: str
+    edits: Sequence[Edit] = ()  # together they are the mend
+    patience_ns: int = 0  # how long it must hold before it is told
+
+    @property
+    def ready_edits(self) -> Sequence[Edit]:
+        return self.edits if len(self.edits) <= _MOST_EDITS else ()
+
+
+class Place(NamedTuple):
+    """A segment, as the file has it and as it is compiled."""
+
+    key: KeyPath
+    output: str
+    table: Segment
+    plan: SegmentPlan
+
+
+@dataclass(frozen=True)
+class Evidence:
+    rig: Rig
+    universes: dict[int, UniverseReport]
+    sightings: list[Sighting]
+    pollers: list[str]  # the addresses of recent ArtPolls
+    own_addresses: Sequence[IPv4Interface]  # none where they are not known
+
+    @cached_property
+    def pixel_universes(self) -> set[int]:
+        return {number for output in self.rig.outputs.values() for number in output.pixel_universes}
+
+    @cached_property
+    def silent(self) -> set[int]:
+        """The universes of pixels that no console sends."""
+        return {number for number in self.pixel_universes if not self.universes[number].sources}
+
+    @cached_property
+    def never_heard(self) -> set[int]:
+        return {number for number in self.silent if not self.universes[number].heard}
+
+    def places(self) -> Iterator[Place]:
+        for index, output in enumerate(self.rig.patch.output):
+            plans = self.rig.outputs[output.name].segments
+            for number, (table, plan) in enumerate(zip(output.segment, plans, strict=True)):
+                if plan.runs:
+                    yield Place(("output", index, "segment", number), output.name, table, plan)
+
+
+class RecentSightings:
+    def __init__(self) -> None:
+        self._recent: deque[tuple[int, Sighting]] = deque()
+
+    def update(self, sightings: Iterable[Sighting], now_ns: int) -> list[Sighting]:
+        """Takes in new sightings, and returns all that each sender has lately been seen to send."""
+        self._recent.extend((now_ns + _SIGHTING_LIFE_NS[each.manner], each) for each in sightings)
+        self._recent = deque(entry for entry in self._recent if entry[0] > now_ns)
+        joined: dict[tuple[object, ...], Sighting] = {}
+        for _, new in self._recent:
+            key = new.manner, new.protocol, new.address, new.destination
+            old = joined.get(key, new)
+            offsets = range(min(old.offsets.start, new.offsets.start), max(old.offsets.stop, new.offsets.stop))
+            joined[key] = new._replace(universes=old.universes | new.universes, offsets=offsets)
+        return list(joined.values())
+
+
+def describe(sender: Event | SourceReport | Sighting) -> str:
+    name = f' "{sender.name}"' if sender.name else ""
+    return printable(f"{sender.protocol.label} source{name} at {sender.address}")

@@ -1,0 +1,65 @@
+"""Findings about senders that reach the patch: rivals, and sync that holds their data back."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+
+from pixelbridge.bridge.diagnosis.evidence import SETTLED_NS, Edit, Evidence, Finding, describe
+from pixelbridge.bridge.merge.reports import UniverseReport
+from pixelbridge.bridge.packets.protocols import Protocol
+from pixelbridge.rig.report import universe_list
+
+_SLOW_SYNC = 4  # changes for each sync
+_SYNC_WORDS = {Protocol.ARTNET: "ArtSync", Protocol.SACN: "sync", Protocol.DDP: "push"}
+
+
+def _grouped(pairs: Iterable[tuple[str | None, int]]) -> Mapping[str, list[int]]:
+    groups: dict[str, list[int]] = defaultdict(list)
+    for key, number in pairs:
+        if key:
+            groups[key].append(number)
+    return groups
+
+
+def _contest(universe: UniverseReport) -> str | None:
+    """None for a main console and its backup, which is as it should be."""
+    sources = sorted(universe.sources, key=lambda source: (-source.priority, source.serial))[:2]
+    first, second = (f"{describe(source)} (priority {source.priority})" for source in sources)
+    if any(source.has_slot_priorities for source in universe.sources):
+        return f"{first} and {second} compete, and priorities for each slot decide"
+    if sources[0].priority == sources[1].priority:
+        return f"{first} and {second} compete, and they merge {'LTP' if universe.ltp else 'HTP'}"
+    return None
+
+
+def competition(evidence: Evidence) -> Iterator[Finding]:
+    contested = (each for each in evidence.universes.values() if each.patched and len(each.sources) > 1)
+    for text, numbers in _grouped((_contest(each), each.number) for each in contested).items():
+        yield Finding("competition", f"On {universe_list(numbers)}, {text}.")
+
+
+def freezes(evidence: Evidence) -> Iterator[Finding]:
+    universes = evidence.universes.values()
+    frozen = ((describe(source), each.number) for each in universes for source in each.sources if source.frozen)
+    for sender, numbers in _grouped(frozen).items():
+        yield Finding(
+            "freeze",
+            f"{sender} has stopped its sync and asks for a freeze, so the look is frozen on {universe_list(numbers)}. "
+            'Restart its sync, or set sync_loss = "free" under [input].',
+            [Edit(("input", "sync_loss"), "free")],
+        )
+
+
+def slow_syncs(evidence: Evidence) -> Iterator[Finding]:
+    slow = {
+        describe(source): _SYNC_WORDS[source.protocol]
+        for each in evidence.universes.values()
+        for source in each.sources
+        if each.patched and source.shown and source.synced and not source.frozen
+        if source.changes_per_sync >= _SLOW_SYNC and source.age_ns >= SETTLED_NS
+    }
+    for sender, word in slow.items():
+        yield Finding(
+            "slow_sync",
+            f"{sender} sends its {word} far slower than its data: {_SLOW_SYNC} or more frames come for each, and only "
+            f"the last of them shows. Have the console send one {word} after every frame, or turn its sync off.",
+        )
