@@ -172,7 +172,9 @@ cdef class Renderer:
                 kept = self.kept_of(snapshot, cells + part.places[colour], 1, now_ns)
                 light[colour] = light[colour] * factor_of(part, kept) >> 16
 
-    cdef bint shade(self, const Part *shared, const Snapshot *snapshot, int64_t now_ns, uint8_t *colours) noexcept nogil:
+    cdef bint shade(
+        self, const Part *shared, const Snapshot *snapshot, int64_t now_ns, uint8_t *colours
+    ) noexcept nogil:
         # Returns whether dither has a level between two steps to keep showing.
         cdef const uint8_t *slots = snapshot.slots
         cdef bint has_lost_slots = self.has_lost_slots

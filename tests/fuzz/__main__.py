@@ -14,8 +14,11 @@ from tests.fuzz.seeds import seeds
 
 FOLDER = Path("build/fuzz")
 _NEEDS = "On Debian: sudo apt install clang libclang-rt-dev llvm python3-dev"
-_PACKET_PATH = ["_parse", "_sequence", "_merge", "_sync", "_roster", "_receiver", "_journal", "_framer", "_control"]
-_FUNCTION = re.compile(r"COVERED_FUNC: hits: \d+ edges: (\d+)/(\d+) \w+_6bridge_\d+[a-z]+_\d+(_[a-z]+)")
+_PACKET_PATH = [
+    *["_parse", "_sequence", "_twins", "_ddp", "_merge", "_sync", "_roster", "_receiver", "_journal", "_sightings"],
+    *["_rhythm", "_framer", "_local_frame", "_control"],
+]
+_FUNCTION = re.compile(r"COVERED_FUNC: hits: \d+ edges: (\d+)/(\d+) \w+_6bridge_\d+[a-z]+_\d+(_local_frame|_[a-z]+)")
 
 
 def run(fuzzer, *arguments, **options):
@@ -38,7 +41,7 @@ def print_coverage(fuzzer, corpus):
             reached.update({module: int(covered), "all": int(covered)})
             present.update({module: int(edges), "all": int(edges)})
     for name in filter(present.get, [*_PACKET_PATH, "all"]):
-        print(f"{name:10} {reached[name]:4} of {present[name]:4} edges  {reached[name] / present[name]:4.0%}")
+        print(f"{name:12} {reached[name]:4} of {present[name]:4} edges  {reached[name] / present[name]:4.0%}")
 
 
 def main():

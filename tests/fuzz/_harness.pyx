@@ -10,17 +10,22 @@ from libc.string cimport memcpy, memset
 
 from pixelbridge._limits cimport MAX_ARTNET_SOURCES, MAX_SENDERS, MAX_SOURCES, MAX_UNPATCHED, SLOTS
 from pixelbridge._native cimport MS, NEVER
+from pixelbridge.bridge.merge._ddp cimport Ddp
+from pixelbridge.bridge.merge._feed cimport Intake
 from pixelbridge.bridge.merge._journal cimport Journal
 from pixelbridge.bridge.merge._receiver cimport Receiver
-from pixelbridge.bridge.merge._state cimport ARRIVED, Source, Universe
+from pixelbridge.bridge.merge._sightings cimport MAX_SIGHTED, MAX_SIGHTINGS
+from pixelbridge.bridge.merge._state cimport ARRIVED, MAX_FEEDS, Source, Universe
 from pixelbridge.bridge.merge._sync cimport Sync
-from pixelbridge.bridge.packets._parse cimport Origin, Packet, Protocol, parse
+from pixelbridge.bridge.packets._parse cimport ARTNET, SACN, Origin, Packet, Protocol, parse
 
 from types import SimpleNamespace
 
 from pixelbridge.bridge.merge import _control
 from pixelbridge.bridge.merge import _survey
 from pixelbridge.bridge.merge._feed import Feed
+from pixelbridge.bridge.merge._frame_ring import FrameRing
+from pixelbridge.bridge.merge._local import LocalSender
 
 cdef enum Step:  # as in seeds.py
     SEND
@@ -29,6 +34,8 @@ cdef enum Step:  # as in seeds.py
     FLOOD
     WAIT
     ROUTE
+    LOCAL
+    PLAY
     COMMAND
     STEPS
 
@@ -74,7 +81,8 @@ cdef class Player:
         self.feeds = {}
         receiver.roster.journal = Journal()
         receiver.sync = Sync(receiver.roster)
-        receiver.roster.top = 0
+        receiver.ddp = Ddp(receiver.roster, receiver.sync)
+        receiver.sightings.count = receiver.roster.top = receiver.roster.framer.now_ns = 0
         self.route(0, 100)
 
     cdef int byte(self) noexcept:
@@ -89,6 +97,7 @@ cdef class Player:
         cdef int step = self.byte() % STEPS, first = self.byte(), second = self.byte(), index, given
         if step == SEND:
             self.protocol, self.origin.address = <Protocol>(first % 3), second
+            self.origin.interface = first >> 7
             self.size = self.word() & LONGEST_DATAGRAM
             given = self.byte()
             for index in range(given):
@@ -112,11 +121,32 @@ cdef class Player:
             self.wait((<int64_t>first * MS // 10) << second % 11)
         elif step == ROUTE:
             self.route(first | self.byte() << 8, second % 201)
+        elif step == LOCAL:
+            frame = {number: bytes([first]) * 4 * number for number in range(8) if first >> number & 1}
+            LocalSender(receiver).commit(frame, self.now_ns, name="", priority=second % 201)
+        elif step == PLAY:
+            self.play_frames(first >> 1 & 31, first & 1, second >> 3, second & 7)
         else:
             _control.command(receiver, second, COMMANDS[first % 4])
             _survey.universes(receiver, self.now_ns)
             _survey.take_events(receiver)
+            _survey.take_sightings(receiver)
         audit()
+
+    cdef play_frames(self, int frames, bint numbered, int pace_ms, int skips):
+        # Mutation would never come upon a steady sender, so this step makes one of the last datagram.
+        cdef int frame, place
+        cdef int universe_at = 14 if self.protocol == ARTNET else 114 if self.protocol == SACN else 6
+        cdef int sequence_at = 12 if self.protocol == ARTNET else 111 if self.protocol == SACN else 1
+        for frame in range(frames):
+            self.datagram[sequence_at] += numbered
+            self.datagram[max(self.size - 1, 0)] += 1
+            for place in range(3):
+                self.datagram[universe_at] = place + (self.protocol == SACN)
+                if not (skips >> place & 1 and frame % 16 >= 14):
+                    self.send()
+                self.wait(pace_ms * MS)
+            self.wait(max(0, 25 - 3 * pace_ms) * MS)
 
     cdef send(self):
         if self.sent == MOST_DATAGRAMS:
@@ -149,7 +179,7 @@ cdef class Player:
             protocols=[key for bit, key in enumerate(("artnet", "sacn", "ddp")) if not choice >> 8 + bit & 1],
             artnet_offset=OFFSETS[choice >> 3 & 3],
             artnet_priority=priority,
-            ddp_first_channel=1 + (choice >> 11) * 37,
+            ddp_first_channel=1 + (choice >> 11 & 15) * 37,
             merge="ltp" if choice & 32 else "htp",
             sync_loss="free" if choice & 64 else "standard",
         )
@@ -161,16 +191,22 @@ cdef class Player:
             for place, universe in enumerate(sorted({universe for each in self.feeds for universe in each})[:12])
             for address, slots in pieces
         ]
-        _control.route(receiver, inputs, list(self.feeds.values()), runs)
+        feeds = list(self.feeds.values())
+        for feed in feeds:
+            feed.serve([(universe, 2, 9) for universe in feed.universes], priority * MS // 8)
+        if choice >> 15 and len(feeds) < MAX_FEEDS:
+            feeds.append(FrameRing(sorted({universe for each in self.feeds for universe in each})[:12], 0))
+        _control.route(receiver, inputs, feeds, runs)
 
     cdef finish(self):
         cdef int place, index
-        self.wait(5 * MS)
+        self.wait(450 * MS)  # the longest that a frame waits
         for place in range(receiver.roster.top):
             for index in range(receiver.roster.universes[place].source_count):
                 assert receiver.roster.universes[place].sources[index].stage != ARRIVED, "a frame is stuck"
         self.wait(10200 * MS)
         assert receiver.advance(self.now_ns) == NEVER, "a timer outlives every source"
+        LocalSender(receiver).end(self.now_ns)
         self.route(7, 100)
         audit()
         assert not _survey.universes(receiver, self.now_ns), "a source outlives its time-out"
@@ -181,19 +217,29 @@ cdef audit():
     cdef int place, index, unpatched = 0
     cdef Universe *universe
     cdef const Source *source
+    cdef const Intake *intake
     memset(counts, 0, sizeof(counts))
     for place in range(receiver.roster.top):
         universe = &receiver.roster.universes[place]
         if universe.in_use:
             unpatched += not universe.feeds
             assert receiver.roster.find(universe.number) == universe
+            assert 0 <= universe.reach <= SLOTS
             assert 0 <= universe.source_count <= MAX_SOURCES
             assert receiver.roster.count_artnet(universe) <= MAX_ARTNET_SOURCES
             for index in range(universe.source_count):
                 source = &universe.sources[index]
                 counts[source.sender] += 1
-                assert 0 <= source.size <= source.incoming_size <= SLOTS
+                assert 0 <= source.size <= source.longest <= source.incoming_longest <= SLOTS
+                assert 0 <= source.incoming_size <= source.incoming_longest
                 assert not source.has_levels or universe.lost_ns == NEVER, "a playing universe counts as lost"
+    assert 0 <= receiver.sightings.count <= MAX_SIGHTINGS
+    for index in range(receiver.sightings.count):
+        assert 0 <= receiver.sightings.entries[index].count <= MAX_SIGHTED
+    for place in range(MAX_FEEDS):
+        intake = receiver.roster.framer.intakes[place]
+        for index in range(MAX_SENDERS if intake else 0):
+            assert 0 <= intake.rhythms[index].doubtful <= intake.rhythms[index].due <= intake.rhythms[index].regulars
     assert unpatched == receiver.roster.unpatched <= MAX_UNPATCHED
     for index in range(MAX_SENDERS):
         assert counts[index] == receiver.roster.senders[index].source_count

@@ -7,7 +7,7 @@ from pixelbridge.bridge.packets.protocols import Protocol
 from pixelbridge.virtual.capture import read_capture
 from tests.support import packets
 
-SEND, VARY, CUT, FLOOD, WAIT, ROUTE, COMMAND = range(7)  # as in _harness.pyx
+SEND, VARY, CUT, FLOOD, WAIT, ROUTE, LOCAL, PLAY, COMMAND = range(9)  # as in _harness.pyx
 _PROTOCOLS = {protocol.udp_port: protocol for protocol in Protocol}
 
 
@@ -29,7 +29,12 @@ def flood(field, count, *, addresses=False):
 
 
 def route(choice):
-    return bytes((ROUTE, choice, 100, 0))
+    return bytes((ROUTE, choice & 255, 100, choice >> 8))
+
+
+def steady(frames, *, pace=0, numbered=True, skips=0):
+    """Repeats the last datagram on three universes. `skips` has a bit for each that the last frames lack."""
+    return bytes((PLAY, frames << 1 | numbered, pace << 3 | skips))
 
 
 def seeds():
@@ -47,6 +52,18 @@ def seeds():
         "sources": [send(packets.sacn(1, levels)), flood(36, 12), bytes((VARY, 108, 150))],
         "senders": [send(packets.sacn(9, levels)), flood(113, 300), route(6), send(packets.sacn(1, b"", cid=2))],
         "consoles": [route(6), send(packets.artdmx(1, levels)), flood(13, 90, addresses=True), outranking, route(2)],
+        "steady": [send(packets.sacn(1, levels)), steady(20, pace=5), route(0x8004), steady(3, pace=5, skips=2)],
+        "unnumbered": [send(packets.artdmx(3, levels)), steady(20, pace=8, numbered=False, skips=1), route(2)],
+        "pieces": [send(packets.ddp(0, levels[:300])), steady(20, pace=2), send(packets.ddp(0, b"", push=True))],
+        "twins": [*(send(packets.sacn(1, levels, step), host) for step, host in [(1, 1), (1, 2), (2, 2), (5, 3)])],
+        "local": [bytes((LOCAL, 7, 100)), send(packets.sacn(1, b"\1")), route(2), bytes((LOCAL, 0, 0))],
+        "lists": [
+            send(packets.sacn_discovery(range(1, 9))),
+            route(0x300),
+            send(packets.artdmx(1, levels)),
+            flood(14, 99),
+        ],
+        "query": [send(packets.ddp(0, b"", flags=0x42, destination=251)), flood(2, 9)],
         "cancel": [send(packets.artdmx(1, levels)), bytes((COMMAND, 0, 1)), flood(16, 3), send(packets.artsync())],
     }
     for path in sorted((Path(__file__).parents[1] / "captures").glob("*.pcap")):

@@ -16,6 +16,7 @@ from pixelbridge.rig.compile import Rig
 
 SECOND_NS = 1_000_000_000
 SETTLED_NS = SECOND_NS // 4  # a younger source may be part of a first frame that is still coming in
+BLACKOUT_NS = 5 * SECOND_NS  # black that lasts no longer is part of the show
 _MOST_EDITS = 32  # that POST /api/check takes at once
 # Universe discovery comes every 10 s, and an idle Art-Net console may send only every 4 s.
 _SIGHTING_LIFE_NS = {Manner.RECEIVED: 10 * SECOND_NS, Manner.ANNOUNCED: 25 * SECOND_NS, Manner.OVERHEARD: 8 * SECOND_NS}

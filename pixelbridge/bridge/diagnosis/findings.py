@@ -111,6 +111,7 @@ class Diagnosis:
             levels.rgb_for_rgbw,
             senders.freezes,
             senders.slow_syncs,
+            senders.outranked,
             senders.competition,
         ):
             yield from islice(check(evidence), _MOST_FINDINGS)

@@ -3,13 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from pixelbridge.bridge.diagnosis.evidence import SECOND_NS, SETTLED_NS, Edit, Evidence, Finding, Place
+from pixelbridge.bridge.diagnosis.evidence import BLACKOUT_NS, SECOND_NS, SETTLED_NS, Edit, Evidence, Finding, Place
 from pixelbridge.bridge.merge.reports import SourceReport
 from pixelbridge.bridge.packets.protocols import Protocol
 from pixelbridge.patch.plan import SlotRun
 from pixelbridge.rig.compile import Rig
 
-_BLACKOUT_NS = 5 * SECOND_NS  # a dimmer that has been up may rest at zero so long without a word
 _TWO_REVIEWS_NS = SECOND_NS * 9 // 10
 _FULL_PACKET = 510
 
@@ -106,7 +105,7 @@ class LevelWatch:
                 f'"{places[0].output}" has levels but is dark: its dimmer, {slot}, {state}. '
                 "Raise that slot on the console, or remove dimmer from the segment.",
                 [Edit((*place.key, "dimmer"), None) for place in places],
-                _BLACKOUT_NS if dimmer in self._raised else 0,
+                BLACKOUT_NS if dimmer in self._raised else 0,
             )
 
 

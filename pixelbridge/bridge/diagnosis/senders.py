@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
-from pixelbridge.bridge.diagnosis.evidence import SETTLED_NS, Edit, Evidence, Finding, describe
+from pixelbridge.bridge.diagnosis.evidence import BLACKOUT_NS, SETTLED_NS, Edit, Evidence, Finding, describe
 from pixelbridge.bridge.merge.reports import UniverseReport
 from pixelbridge.bridge.packets.protocols import Protocol
 from pixelbridge.rig.report import universe_list
@@ -35,6 +35,22 @@ def competition(evidence: Evidence) -> Iterator[Finding]:
     contested = (each for each in evidence.universes.values() if each.patched and len(each.sources) > 1)
     for text, numbers in _grouped((_contest(each), each.number) for each in contested).items():
         yield Finding("competition", f"On {universe_list(numbers)}, {text}.")
+
+
+def outranked(evidence: Evidence) -> Iterator[Finding]:
+    def blackout(universe: UniverseReport) -> str | None:
+        shown = [source for source in universe.sources if source.shown]
+        hidden = [source for source in universe.sources if source.is_lit and not source.shown]
+        if not shown or not hidden or any(source.is_lit for source in shown) or shown[0].priority <= hidden[0].priority:
+            return None
+        return (
+            f"{describe(shown[0])} sends black at priority {shown[0].priority}, which hides the levels of "
+            f"{describe(hidden[0])} at {hidden[0].priority}. Stop the first, or raise the priority of the second"
+        )
+
+    patched = (each for each in evidence.universes.values() if each.patched and len(each.sources) > 1)
+    for text, numbers in _grouped((blackout(each), each.number) for each in patched).items():
+        yield Finding("outranked", f"On {universe_list(numbers)}, {text}.", patience_ns=BLACKOUT_NS)
 
 
 def freezes(evidence: Evidence) -> Iterator[Finding]:

@@ -139,6 +139,8 @@ cdef void rewire(Roster roster, const Wiring *wirings, bint ltp, LocalFrame loca
                 roster.unpatched -= 1
             universe.feeds |= 1U << place
             universe.unpublished |= 0 if universe.lost_ns == -NEVER else universe.feeds & new_feeds
+            if universe.has_lost_slots:  # the feed may now read others of them
+                roster.framer.mark(universe)
             wirings[place].intake.members.universes[index] = universe
     local_frame.enter(roster)
     find_openers(roster, openers)

@@ -35,7 +35,7 @@ cdef class Receiver:
     ) noexcept nogil
     cdef int64_t advance(self, int64_t now_ns) noexcept nogil
     cdef int packets_to_go(self) noexcept nogil
-    cdef void note_overheard(self, Protocol protocol, const uint8_t *data, int size, const Origin *origin) noexcept nogil
+    cdef void sight(self, Protocol protocol, const uint8_t *data, int size, const Origin *origin) noexcept nogil
     cdef void on_artnet(self, Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil
     cdef void on_sacn(self, const Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil
     cdef bint accepts(

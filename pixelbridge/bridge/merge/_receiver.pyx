@@ -72,7 +72,7 @@ cdef class Receiver:
         cdef int size = len(payload)
         with nogil:
             lock(&self.mutex)
-            self.note_overheard(<Protocol>protocol, data, size, &origin)
+            self.sight(<Protocol>protocol, data, size, &origin)
             unlock(&self.mutex)
 
     def step(self, int64_t now_ns):
@@ -88,7 +88,7 @@ cdef class Receiver:
     ) noexcept nogil:
         cdef Packet packet
         if not self.settings.protocols >> protocol & 1:
-            self.note_overheard(protocol, data, size, origin)
+            self.sight(protocol, data, size, origin)
             return
         self.roster.framer.now_ns = now_ns
         parse(protocol, data, size, &packet)
@@ -121,7 +121,7 @@ cdef class Receiver:
         if self.roster.framer.unpublished:
             self.roster.framer.publish()
 
-    cdef void note_overheard(self, Protocol protocol, const uint8_t *data, int size, const Origin *origin) noexcept nogil:
+    cdef void sight(self, Protocol protocol, const uint8_t *data, int size, const Origin *origin) noexcept nogil:
         cdef Packet packet
         parse(protocol, data, size, &packet)
         if packet.kind == LEVELS and (packet.size or protocol != DDP):
@@ -148,13 +148,14 @@ cdef class Receiver:
                     if &universe.sources[index] != self.roster.find_source(universe, packet, origin):
                         self.roster.drop(universe, index, SENDER_DISPLACED, now_ns)
             universe.cancel_merge, universe.exclusive = False, True
-        cdef Source *source = self.roster.find_source(universe, packet, origin) if universe else NULL
+        cdef uint32_t fingerprint = fingerprint_of(packet)
+        cdef Source *source = identify(self.roster, universe, packet, origin, fingerprint, now_ns) if universe else NULL
         if not source:
             source = self.roster.admit(number, packet, origin, now_ns)
             universe = self.roster.find(number)
         if source:
             self.keep_alive(source, packet, now_ns)
-            if self.accepts(source, packet, origin, fingerprint_of(packet), now_ns):
+            if self.accepts(source, packet, origin, fingerprint, now_ns):
                 self.take_levels(universe, source, packet, now_ns)
 
     cdef void on_sacn(self, const Packet *packet, const Origin *origin, int64_t now_ns) noexcept nogil:
@@ -206,7 +207,9 @@ cdef class Receiver:
         source.expires_ns = now_ns + self.roster.timeout_ns(packet)
         self.sweep_by(source.expires_ns)
 
-    cdef void take_levels(self, Universe *universe, Source *source, const Packet *packet, int64_t now_ns) noexcept nogil:
+    cdef void take_levels(
+        self, Universe *universe, Source *source, const Packet *packet, int64_t now_ns
+    ) noexcept nogil:
         self.roster.framer.make_way(universe, source, True)
         cdef bint is_held = self.hold(universe, source, now_ns)
         if is_held and memcmp(source.buffers.incoming, packet.data, packet.size):

@@ -33,6 +33,8 @@ cdef struct Rhythm:  # what one sender's frames hold on one feed, and when they 
     int cut_place, cut_votes  # where frames seem really to begin, and how many in a row say so
 
 
-cdef bint note_arrival(Rhythm *rhythm, const Members *members, int number, Source *source, int64_t now_ns) noexcept nogil
+cdef bint note_arrival(
+    Rhythm *rhythm, const Members *members, int number, Source *source, int64_t now_ns
+) noexcept nogil
 cdef int64_t awaits_until(const Rhythm *rhythm) noexcept nogil
 cdef void take_up(Rhythm *rhythm, int feed, Source *source, const Source *opener, int64_t period_ns) noexcept nogil

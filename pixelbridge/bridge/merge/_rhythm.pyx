@@ -29,7 +29,9 @@ cdef int64_t NEWCOMER_ALIKE_NS = 250 * MS
 cdef int64_t ALIKE_NS = 400 * MS
 
 
-cdef bint note_arrival(Rhythm *rhythm, const Members *members, int number, Source *source, int64_t now_ns) noexcept nogil:
+cdef bint note_arrival(
+    Rhythm *rhythm, const Members *members, int number, Source *source, int64_t now_ns
+) noexcept nogil:
     # Returns whether the packet begins a frame.
     cdef Attendance *attendance = &source.attendance[members.feed]
     cdef bint is_cut, begins = False
@@ -161,7 +163,7 @@ cdef inline void measure_frame(Rhythm *rhythm, int64_t interval_ns) noexcept nog
         rhythm.cut_place = rhythm.longest_place
 
 
-cdef void call_roll(Rhythm *rhythm, const Members *members, int sender, bint excuses_all, int64_t now_ns) noexcept nogil:
+cdef void call_roll(Rhythm *rhythm, const Members *members, int sender, bint is_excused, int64_t now_ns) noexcept nogil:
     # Notes who was in the frame that has just ended, and who is due in the next.
     cdef int64_t needed_ns = NEWCOMER_ALIKE_NS if now_ns - rhythm.resumed_ns < NEWCOMER_NS else ALIKE_NS
     cdef bint is_steady = now_ns - rhythm.alike_since_ns >= needed_ns, is_first = rhythm.began_ns == rhythm.resumed_ns
@@ -180,7 +182,7 @@ cdef void call_roll(Rhythm *rhythm, const Members *members, int sender, bint exc
             if source.sender != sender:
                 continue
             attendance = &source.attendance[members.feed]
-            if not excuses_all:
+            if not is_excused:
                 attendance.was_missed = attendance.frame != rhythm.frame
                 is_member = not (attendance.was_missed or attendance.is_guest)
                 if is_member != attendance.was_member and not is_first:

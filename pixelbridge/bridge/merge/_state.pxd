@@ -20,7 +20,7 @@ cdef struct Sender:
     int source_count  # 0 marks a free entry
     Protocol protocol
     uint32_t address
-    uint32_t twin_address  # the same sACN console on a second network, or 0
+    uint32_t twin_address  # the same console on a second network, or 0
     int64_t heard_ns  # from `address`
     uint8_t cid[CID_BYTES]
     uint8_t name[NAME_BYTES]
@@ -78,7 +78,7 @@ cdef struct Source:
     Buffers *buffers
     int sender
     int physical
-    uint32_t rival_address  # another machine with the same CID, or 0
+    uint32_t rival_address  # another machine that might pass for a twin, or 0
     Stage stage
     bint has_levels
     bint shown  # the source decides the level of some slot

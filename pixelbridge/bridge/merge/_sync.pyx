@@ -16,6 +16,7 @@ from pixelbridge.bridge.packets._parse cimport ARTNET, CID_BYTES, DDP, Origin, P
 
 cdef int64_t SACN_LAPSE_NS = 2500 * MS
 cdef int64_t ARTNET_LAPSE_NS = 4000 * MS
+cdef int64_t TWIN_SILENCE_NS = 100 * MS
 
 
 cdef class Sync:
@@ -96,6 +97,9 @@ cdef class Sync:
         if sender < 0:
             self.roster.tally.ignored += 1
             return
+        if origin.address != self.roster.senders[sender].address:  # a twin's ArtSync has no number, and may be late
+            if now_ns - self.roster.senders[sender].heard_ns < TWIN_SILENCE_NS:
+                return
         self.roster.senders[sender].synced_ns = now_ns
         for place in range(self.roster.top):
             universe = &self.roster.universes[place]

@@ -1,7 +1,7 @@
-"""Tells whether two addresses with one sACN CID are one console on two networks, or two machines.
+"""Tells whether two addresses are one console on two networks, or two machines.
 
-The CID cannot say: every FPP shares one, as does every xLights. So the packets do. Twins send the same contents under
-the same sequence numbers. An address that sends other contents under a number is a rival, and a source of its own.
+Art-Net has no CID, and every FPP shares one, as does every xLights. So the packets decide. Twins send the same contents
+under the same sequence numbers. An address that sends other contents under a number is a rival, and its own source.
 """
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t
@@ -20,7 +20,7 @@ cdef int64_t HANDOVER_NS = 1000 * MS  # after so long a silence of its first add
 cdef Source *identify(
     Roster roster, Universe *universe, const Packet *packet, const Origin *origin, uint32_t fingerprint, int64_t now_ns
 ) noexcept nogil:
-    # The source that an sACN packet belongs to, or NULL if it is the first of a new one.
+    # The source that an Art-Net or sACN packet belongs to, or NULL if it is the first of a new one.
     cdef Source *own = roster.find_source(universe, packet, origin)
     cdef Source *source
     cdef Sender *sender
@@ -28,7 +28,7 @@ cdef Source *identify(
     for index in range(universe.source_count):
         source = &universe.sources[index]
         sender = &roster.senders[source.sender]
-        if source == own or sender.protocol != SACN or memcmp(sender.cid, packet.cid, CID_BYTES):
+        if source == own or not may_be_twin(source, sender, packet):
             continue
         if not is_twin(source, sender, packet, origin.address, fingerprint, own != NULL, now_ns):
             if sender.twin_address == origin.address:
@@ -51,11 +51,19 @@ cdef Source *identify(
     return own
 
 
+cdef inline bint may_be_twin(const Source *source, const Sender *sender, const Packet *packet) noexcept nogil:
+    if sender.protocol != packet.protocol:
+        return False
+    if packet.protocol == SACN:
+        return memcmp(sender.cid, packet.cid, CID_BYTES) == 0
+    return packet.sequence != 0 and packet.physical == source.physical
+
+
 cdef inline bint is_twin(
     Source *source, const Sender *sender, const Packet *packet, uint32_t address, uint32_t fingerprint,
     bint needs_proof, int64_t now_ns,
 ) noexcept nogil:
-    if address == source.rival_address or memcmp(sender.name, packet.name, NAME_BYTES):
+    if address == source.rival_address or (packet.name != NULL and memcmp(sender.name, packet.name, NAME_BYTES) != 0):
         return False
     cdef Memory memory = recall(source, packet.sequence, fingerprint, now_ns)
     if memory == SAME_PACKET:
@@ -64,4 +72,6 @@ cdef inline bint is_twin(
         source.rival_address = address
     if memory != NOTHING or needs_proof or packet.priority != source.incoming_priority:
         return False
-    return address == sender.twin_address or <uint8_t>(packet.sequence - source.count.sequence) == 1
+    if address == sender.twin_address:
+        return True
+    return packet.protocol == SACN and <uint8_t>(packet.sequence - source.count.sequence) == 1

@@ -144,6 +144,12 @@ def test_a_dimmer_that_has_been_up_is_named_only_after_a_long_blackout():
         assert [each.kind for each in stage.replay.diagnosis.details] == kinds
 
 
+def test_a_higher_priority_that_stays_black_over_a_lit_console_is_named():
+    stage = play(stage_of(), lambda n: [sacn(1, BLACK, n, priority=150), sacn(1, RED, n, cid=2, name="b")], 130)
+    (sentence,) = stage.replay.diagnosis.findings
+    assert 'sends black at priority 150, which hides the levels of sACN source "b" at 10.0.0.1 at 100' in sentence
+
+
 def test_a_protocol_that_is_off_is_not_counted():
     assert play(stage_of(), pixels_from(0), 2).counters == stage_of().counters
 

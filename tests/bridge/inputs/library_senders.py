@@ -14,7 +14,7 @@ from pathlib import Path
 from unittest.mock import MagicMock
 
 FOLDER = Path(__file__).parents[3] / "build/senders"
-# LedFx needs a sound card's worth of packages. Its senders need only these, and the project's own sacn and stupidArtnet.
+# LedFx has dozens of dependencies. Its senders need only these, and the project's own sacn and stupidArtnet.
 PACKAGES = ["ledfx==2.2.1", "pyartnet==2.0", "numpy", "voluptuous"]
 _UNUSED_BY_SENDERS = ["serial", "serial.tools", "serial.tools.list_ports", "netifaces", "requests", "dotenv", "PIL"]
 _FRAME_S, _MOST_FRAMES = 0.025, 1200

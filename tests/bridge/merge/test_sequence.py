@@ -3,7 +3,7 @@
 import pytest
 
 from tests.bridge.scene import BLUE, GREEN, OTHER, RED, Desk, stage_of
-from tests.support.packets import artdmx, sacn, sacn_sync
+from tests.support.packets import artdmx, artsync, sacn, sacn_sync
 
 PROTOCOLS = pytest.mark.parametrize("make", [artdmx, sacn])
 
@@ -75,10 +75,11 @@ def test_without_numbers_late_copies_are_known_by_their_interface_which_takes_ov
     assert reds(stage) == [*range(1, 31), 99]
 
 
+@PROTOCOLS
 @pytest.mark.parametrize("lag", [0, 1, 5, 30])
-def test_one_console_on_two_networks_stays_one(lag):
+def test_one_console_on_two_networks_stays_one(make, lag):
     stage = stage_of(merge="ltp")
-    with_copies(stage, [sacn(1, grey(100 - step), step) for step in range(60)], lag, source=OTHER)
+    with_copies(stage, [make(1, grey(100 - step), step + 1) for step in range(60)], lag, source=OTHER)
     assert reds(stage) == list(range(100, 40, -1))
     assert len(stage.universes[1].sources) == 1
 
@@ -102,14 +103,25 @@ def test_a_console_plays_on_whole_and_in_sync_when_one_of_its_networks_fails():
     assert [source.address for source in stage.universes[1].sources] == [OTHER]
 
 
+def test_the_late_artsync_of_a_second_network_releases_no_half_frame():
+    stage = stage_of([1, 2])
+    for level in range(1, 9):
+        for universe in (1, 2):
+            stage.show(artdmx(universe, grey(level), level), ms=1)
+            stage.show(artdmx(universe, grey(level), level), *[artsync()] * (universe == 1), source=OTHER, ms=6)
+        stage.show(artsync(), ms=10)
+    assert stage.looks()[-7:] == [[(level,) * 3] * 2 for level in range(2, 9)]
+
+
+@PROTOCOLS
 @pytest.mark.parametrize("ahead", [-5, -1, 0, 1, 5, 100])
 @pytest.mark.parametrize("idle_frames", [0, 10])
-def test_two_machines_with_one_cid_name_and_priority_are_two_sources(ahead, idle_frames):
+def test_two_machines_that_differ_only_in_address_and_levels_are_two_sources(make, ahead, idle_frames):
     stage = stage_of()
     for frame in range(10, 50):
         first, second = (RED, BLUE) if frame >= 10 + idle_frames else (GREEN, GREEN)
-        stage.show(sacn(1, first, frame), ms=10)
-        stage.show(sacn(1, second, frame + ahead), source=OTHER, ms=15)
+        stage.show(make(1, first, frame), ms=10)
+        stage.show(make(1, second, frame + ahead), source=OTHER, ms=15)
     assert stage.looks(since_ns=stage.now_ns - 600_000_000) == [[(255, 0, 255)]]
     assert (len(stage.universes[1].sources), stage.counters.lost) == (2, 0)
 
