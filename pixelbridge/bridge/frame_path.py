@@ -19,7 +19,6 @@ from pixelbridge.bridge.ports.built_rig import BuiltRig
 from pixelbridge.outputs.drivers import DRIVERS
 from pixelbridge.outputs.plan import PortPlan
 from pixelbridge.patch.plan import OutputPlan
-from pixelbridge.patch.power import microamps
 from pixelbridge.rig.compile import Rig
 
 Watcher = Callable[[PortPlan, int, bytes], None]
@@ -112,16 +111,18 @@ class FramePath:
         return next(self._current_tables)
 
     def _set_limits(self, built: BuiltRig) -> None:
-        supplies_ua = {supply.name: microamps(supply.max_current_a) for supply in built.rig.patch.supply}
         limits: dict[int, tuple[int | None, int | None, list[int]]] = {}
         newcomers = {}
         for gpio, output in built.outputs.items():
             if supply := output.power.supply:
                 pins = [pin for pin, other in built.outputs.items() if other.power.supply == supply]
-                limits[gpio] = output.power.limit_ua, supplies_ua[supply], pins
+                limits[gpio] = output.power.limit_ua, built.rig.supply_limits_ua[supply], pins
             else:
                 limits[gpio] = output.power.limit_ua, None, [gpio]
             before = self.built.outputs.get(gpio)
             if output.power.is_limited and not (before and before.power.is_limited):
                 newcomers[gpio] = self.built.port_of[gpio].look(gpio)[1] if before else 0
         self._budget.set_limits(limits, newcomers)
+        if self.built.ports:  # a strip that a running bridge did not drive is dark
+            for gpio in newcomers.keys() - self.built.outputs.keys():
+                self._budget.stop_waiting_for(gpio)

@@ -15,7 +15,7 @@ _LOCAL = "local"
 
 class Monitor:
     def __init__(self, bridge: Bridge) -> None:
-        self.diagnosis = Diagnosis(bridge.path.receiver)
+        self.diagnosis = Diagnosis(bridge.path.receiver, bridge.rig)
         self._bridge = bridge
         self._outputs = OutputStatus(bridge)
         self._rates = Rates()
@@ -25,11 +25,11 @@ class Monitor:
         return self.diagnosis.universes
 
     def review(self, now_ns: int, troubles: Iterable[str], own_addresses: Sequence[IPv4Interface] = ()) -> None:
-        self.diagnosis.review(self._bridge.rig, now_ns, troubles, own_addresses)
+        self._outputs.review(now_ns)
+        self.diagnosis.review(self._bridge.rig, now_ns, [*troubles, *self._outputs.warnings], own_addresses)
         counts: dict[Hashable, int] = {_LOCAL: self._bridge.path.local.frames}
         counts.update((source.serial, source.packets) for each in self.universes for source in each.sources)
         self._rates.read(counts, now_ns)
-        self._outputs.review(now_ns)
 
     def status(self) -> Json:
         """Outputs and counters as they are now; sources, rates and diagnoses as of the last review."""

@@ -14,7 +14,7 @@ class Replay:
     def __init__(self, rig: Rig, watcher: Watcher) -> None:
         self.path = FramePath(rig, tap_bytes=WHOLE_BUFFER)
         self.ports = self.path.built.ports
-        self.diagnosis = Diagnosis(self.path.receiver)
+        self.diagnosis = Diagnosis(self.path.receiver, rig)
         self.now_ns = 0
         self.settled_ns = 0  # when all that has been sent will have latched
         self._watcher = watcher

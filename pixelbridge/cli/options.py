@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pixelbridge.errors import UserError
+from pixelbridge.errors import UserError, suggest
 
 if TYPE_CHECKING:
+    from pixelbridge.encoders.profile import Chip
     from pixelbridge.rig.compile import Rig
 
 
@@ -23,7 +24,7 @@ def finite(value: float | None) -> float | None:
 PatchArgument = Annotated[Path, typer.Argument(metavar="PATCH", help="The patch file.", readable=False)]
 BoardOption = Annotated[
     str | None,
-    typer.Option(metavar="B", help="pi3 (also Pi 0-2 and Zero 2), pi4 or pi5. Default: this board, else pi4."),
+    typer.Option(metavar="B", help="pi0 to pi5, or a name such as zero2w or cm4. Default: this board, else pi4."),
 ]
 VcdOption = Annotated[Path | None, typer.Option(metavar="FILE", help="Record the waveforms in a VCD file.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -33,6 +34,14 @@ def check_vcd_spares(vcd: Path | None, *inputs: Path) -> None:
     for path in inputs:
         if vcd and vcd.exists() and path.exists() and vcd.samefile(path):
             raise UserError(f"--vcd {vcd} would overwrite {path}. Name another file, such as wire.vcd.")
+
+
+def chip_named(name: str) -> Chip:
+    from pixelbridge.encoders.chips import CHIPS
+
+    if (chip := CHIPS.get(name.lower())) is None:
+        raise UserError(f'There is no chip "{name}". {suggest(name, CHIPS)}')
+    return chip
 
 
 def load(patch: Path, board: str | None) -> Rig:

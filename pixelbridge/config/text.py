@@ -40,7 +40,7 @@ def read_bytes(path: Path, mend: str = "Name a patch file that you may read.") -
 def decode(data: bytes, origin: str) -> str:
     if len(data) > MAX_FILE_BYTES:
         raise UserError(f"{origin} is larger than {MAX_FILE_BYTES >> 20} MB, the limit. Is it a patch file?")
-    if wide := _wide_encoding(data):
+    if wide := wide_encoding(data):
         try:
             text = data.decode(wide)
         except UnicodeDecodeError:
@@ -58,26 +58,25 @@ def encode(text: str, sources: Iterable[bytes]) -> bytes:
     """
     originals: dict[str, deque[bytes]] = defaultdict(deque)
     for source in sources:
-        for line in () if _wide_encoding(source) else source.splitlines():
+        for line in () if wide_encoding(source) else source.splitlines():
             for piece in () if _is_utf_8(line) else re.findall(_PIECE.encode(), line):
-                originals[_from_legacy(piece).translate(_UNSEEN).strip(" ")].append(piece.strip(b" "))
+                originals[decode_legacy(piece).translate(_UNSEEN)].append(piece)
 
     def restored(piece: str) -> bytes:
-        core = piece.strip(" ")
-        if piece.isascii() or not (choices := originals.get(core)):
+        if piece.isascii() or not (choices := originals.get(piece)):
             return piece.encode()
         choices.rotate(-1)  # unlike bytes can give the same guess, so they are handed out in turn
-        return piece.encode().replace(core.encode(), choices[-1], 1)
+        return choices[-1]
 
     def line_of(line: str) -> bytes:
         data = b"".join(map(restored, re.split(f"({_PIECE})", line)))
-        reads_as = data.decode() if _is_utf_8(data) else _from_legacy(data)
+        reads_as = data.decode() if _is_utf_8(data) else decode_legacy(data)
         return data if reads_as.translate(_UNSEEN) == line else line.encode()
 
     return b"\n".join(map(line_of, text.split("\n"))) if originals else text.encode()
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -91,14 +90,14 @@ def _decode_line(line: bytes, place: str) -> str:
         return line.decode()
     if re.match(rb"\s*name\s*=", line) and not line.partition(b"#")[0].isascii():
         _log.warning("%s is not UTF-8, so it is read as Western European. If a name looks wrong, save as UTF-8.", place)
-    return _from_legacy(line)
+    return decode_legacy(line)
 
 
 def _is_utf_8(data: bytes) -> bool:
     return data.decode(errors="ignore").encode() == data
 
 
-def _from_legacy(data: bytes) -> str:
+def decode_legacy(data: bytes) -> str:
     # A file does not say which legacy code page it is in. Only comments and names can hold other
     # than ASCII, so a wrong guess changes no light.
     # In Shift JIS and Big5 a letter can end in the byte of a backslash.

@@ -14,8 +14,10 @@ from pixelbridge.outputs import drivers
 from pixelbridge.outputs.boards import Board
 from pixelbridge.outputs.plan import PortPlan, Strip, StripFault
 from pixelbridge.patch.channels import ChannelRun, ChannelTable
-from pixelbridge.patch.compile import compile_outputs, supply_budgets_ua
+from pixelbridge.patch.compile import compile_outputs, supply_limits_ua
 from pixelbridge.patch.coverage import Coverage
+from pixelbridge.patch.pictures import Picture, pictures_of
+from pixelbridge.patch.placing import home_of
 from pixelbridge.patch.plan import OutputPlan
 
 ARTNET_UNIVERSES = range(MAX_ARTNET_UNIVERSE + 1)
@@ -29,11 +31,15 @@ class Rig:
     board: Board
     outputs: dict[str, OutputPlan]  # in the file's order
     ports: tuple[PortPlan, ...]
-    supply_budgets_ua: dict[str, int]
+    supply_limits_ua: dict[str, int]
 
     @cached_property
     def universes(self) -> list[int]:
         return sorted({universe for output in self.outputs.values() for universe in output.universes})
+
+    @cached_property
+    def pictures(self) -> list[Picture]:
+        return pictures_of(self.outputs.values())
 
     @cached_property
     def channels(self) -> ChannelTable:
@@ -71,14 +77,14 @@ def compile_rig(text: str, origin: str, board: Board) -> Rig:
             board=board,
             outputs={plan.name: plan for plan in plans},
             ports=drivers.plan_ports(list(map(_wish, patch.output, plans)), board),
-            supply_budgets_ua=supply_budgets_ua(patch, plans),
+            supply_limits_ua=supply_limits_ua(patch, plans),
         )
         _check_universes(rig)
         _ = rig.channels  # refuses a slot with two channels
     except StripFault as fault:
         raise at_keys(text, origin, [(_key_of(fault, patch), fault.message)]) from None
     except KeyFault as fault:
-        raise at_keys(text, origin, [(fault.key, fault.message)]) from None
+        raise at_keys(text, origin, [(home_of(fault.key, patch), fault.message)]) from None
     return rig
 
 

@@ -14,9 +14,7 @@ def ddp_offsets(evidence: Evidence) -> Iterator[Finding]:
     # In the numbers that the console shows, where offset 0 is channel 1.
     before = evidence.rig.patch.input.ddp_first_channel - 1
     channel_of = evidence.rig.channels.channel_of
-    starts = [
-        (channel_of(each.plan.runs.universe, each.plan.runs.address) - before, each) for each in evidence.places()
-    ]
+    starts = [(channel_of(each.plan.runs.universe, each.plan.runs.address) - before, each) for each in evidence.places]
     spans = [range(start, start + place.plan.runs.slots) for start, place in starts]
     first, first_place = min(starts, key=lambda each: each[0])
     last = max(span[-1] for span in spans)
@@ -29,7 +27,7 @@ def ddp_offsets(evidence: Evidence) -> Iterator[Finding]:
             continue  # the sender has its own outputs
         edits = _moving(evidence, [place for _, place in starts], start - first, first + before)
         key, value = edits[0]
-        where = "under [input]" if key[0] == "input" else "on the first segment"
+        where = "under [input]" if key[0] == "input" else f"on the first {evidence.places[0].noun}"
         yield Finding(
             "ddp_offset",
             f"{describe(each)} sends channels {start}-{end}, which {'start inside' if reaches else 'miss'} the pixels: "

@@ -1,7 +1,7 @@
 """What a diagnosis goes by, and what it comes to."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from ipaddress import IPv4Interface
@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from pixelbridge.bridge.merge._sightings import Manner
 from pixelbridge.bridge.merge.reports import Event, Sighting, SourceReport, UniverseReport
-from pixelbridge.config.schema import Segment
+from pixelbridge.config.schema import Addressed
 from pixelbridge.errors import KeyPath, printable
-from pixelbridge.patch.plan import SegmentPlan
+from pixelbridge.patch.pictures import pictures_of
+from pixelbridge.patch.plan import AddressedPlan
 from pixelbridge.rig.compile import Rig
 
 SECOND_NS = 1_000_000_000
@@ -39,25 +40,51 @@ class Finding(NamedTuple):
 
 
 class Place(NamedTuple):
-    """A segment, as the file has it and as it is compiled."""
+    """A picture, with the table that gives its addresses: a canvas, or a segment that is on none."""
 
     key: KeyPath
-    output: str
-    table: Segment
+    output: str  # the first that shows it
+    table: Addressed
     plan: SegmentPlan
+
+    @property
+    def noun(self) -> str:
+        return "canvas" if self.plan.canvas else "segment"
+
+
+class Layout:
+    """What the checks need of a rig, worked out once."""
+
+    def __init__(self, rig: Rig) -> None:
+        self.rig = rig
+        self.pixel_universes = {number for output in rig.outputs.values() for number in output.pixel_universes}
+        self.places: list[Place] = []
+        canvases = {each.name.casefold(): index for index, each in enumerate(rig.patch.canvas)}
+        for picture in pictures_of(rig.outputs.values()):
+            output, plan, key = picture.panels[0]
+            table: Addressed = rig.patch.output[int(key[1])].segment[int(key[3])]
+            if plan.canvas:
+                index = canvases[plan.canvas.casefold()]
+                key, table = ("canvas", index), rig.patch.canvas[index]
+            if plan.runs:
+                self.places.append(Place(key, output.name, table, plan))
 
 
 @dataclass(frozen=True)
 class Evidence:
-    rig: Rig
+    layout: Layout
     universes: dict[int, UniverseReport]
     sightings: list[Sighting]
     pollers: list[str]  # the addresses of recent ArtPolls
     own_addresses: Sequence[IPv4Interface]  # none where they are not known
 
-    @cached_property
+    @property
+    def rig(self) -> Rig:
+        return self.layout.rig
+
+    @property
     def pixel_universes(self) -> set[int]:
-        return {number for output in self.rig.outputs.values() for number in output.pixel_universes}
+        return self.layout.pixel_universes
 
     @cached_property
     def silent(self) -> set[int]:
@@ -68,12 +95,9 @@ class Evidence:
     def never_heard(self) -> set[int]:
         return {number for number in self.silent if not self.universes[number].heard}
 
-    def places(self) -> Iterator[Place]:
-        for index, output in enumerate(self.rig.patch.output):
-            plans = self.rig.outputs[output.name].segments
-            for number, (table, plan) in enumerate(zip(output.segment, plans, strict=True)):
-                if plan.runs:
-                    yield Place(("output", index, "segment", number), output.name, table, plan)
+    @property
+    def places(self) -> list[Place]:
+        return self.layout.places
 
 
 class RecentSightings:

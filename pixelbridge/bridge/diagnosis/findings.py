@@ -8,7 +8,7 @@ from itertools import islice
 
 from pixelbridge._limits import MAX_SENDERS, MAX_SOURCES, MAX_UNPATCHED
 from pixelbridge.bridge.diagnosis import channels, levels, senders, universes
-from pixelbridge.bridge.diagnosis.evidence import SECOND_NS, Evidence, Finding, RecentSightings, describe
+from pixelbridge.bridge.diagnosis.evidence import SECOND_NS, Evidence, Finding, Layout, RecentSightings, describe
 from pixelbridge.bridge.merge import _survey
 from pixelbridge.bridge.merge._journal import EventKind
 from pixelbridge.bridge.merge._receiver import Receiver
@@ -46,13 +46,13 @@ _log = logging.getLogger(__name__)
 
 
 class Diagnosis:
-    def __init__(self, receiver: Receiver) -> None:
+    def __init__(self, receiver: Receiver, rig: Rig) -> None:
         self.universes: list[UniverseReport] = []  # as of the last review
         self.details: list[Finding] = []
         self.has_silent_pixels = True
         self._receiver = receiver
         self._sightings = RecentSightings()
-        self._levels: levels.LevelWatch | None = None
+        self._layout, self._levels = Layout(rig), levels.LevelWatch(rig)
         self._polled_ns: dict[str, int] = {}  # by address
         self._found_ns: dict[str, int] = {}  # since when each sentence has held
         self._logged_ns: dict[str, int] = {}  # when each was last logged, or else last seen to hold
@@ -80,7 +80,9 @@ class Diagnosis:
         self._polled_ns = {address: at for address, at in self._polled_ns.items() if now_ns - at < _POLLER_NS}
         sightings = self._sightings.update(_survey.take_sightings(self._receiver), now_ns)
         by_number = {each.number: each for each in self.universes}
-        evidence = Evidence(rig, by_number, sightings, list(self._polled_ns), own_addresses)
+        if rig is not self._layout.rig:
+            self._layout, self._levels = Layout(rig), levels.LevelWatch(rig)
+        evidence = Evidence(self._layout, by_number, sightings, list(self._polled_ns), own_addresses)
         self.has_silent_pixels = bool(evidence.silent)
         found = list(self._check(evidence))
         self._found_ns = {each.sentence: self._found_ns.get(each.sentence, now_ns) for each in found}
@@ -99,8 +101,6 @@ class Diagnosis:
                 self._logged_ns[sentence] = now_ns
 
     def _check(self, evidence: Evidence) -> Iterator[Finding]:
-        if self._levels is None or self._levels.rig is not evidence.rig:
-            self._levels = levels.LevelWatch(evidence.rig)
         for check in (
             universes.protocols_off,
             universes.other_subnets,

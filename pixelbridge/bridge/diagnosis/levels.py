@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pixelbridge.bridge.diagnosis.evidence import BLACKOUT_NS, SECOND_NS, SETTLED_NS, Edit, Evidence, Finding, Place
 from pixelbridge.bridge.merge.reports import SourceReport
 from pixelbridge.bridge.packets.protocols import Protocol
+from pixelbridge.patch.pictures import Panel, panels_of
 from pixelbridge.patch.plan import SlotRun
 from pixelbridge.rig.compile import Rig
 
@@ -40,10 +41,13 @@ class LevelWatch:
     """Remembers what has been lit under one patch, since black is no fault in a strip that has been seen to work."""
 
     def __init__(self, rig: Rig) -> None:
-        self.rig = rig
         self._unlit = {name: output.pixel_runs for name, output in rig.outputs.items()}
         self._strays: dict[int, tuple[int, int]] = {}  # the first and last unpatched slots seen lit
         self._raised: set[SlotRun] = set()
+        self._dimmed: dict[SlotRun, list[Panel]] = defaultdict(list)
+        for panel in panels_of(rig.outputs.values()):
+            if panel.segment.dimmer:
+                self._dimmed[panel.segment.dimmer].append(panel)
         self._read: dict[int, list[SlotRun]] = defaultdict(list)
         for output in rig.outputs.values():
             for run in self._unlit[output.name] + output.control_runs:
@@ -52,7 +56,7 @@ class LevelWatch:
     def outside_slots(self, evidence: Evidence) -> Iterator[Finding]:
         self._unlit = {name: runs for name, runs in self._unlit.items() if not _is_lit(evidence, runs)}
         told = set()
-        for place in evidence.places() if self._unlit else ():
+        for place in evidence.places if self._unlit else ():
             run = place.plan.runs.rest_of_run(0)
             if place.output not in self._unlit or run.universe in told:
                 continue
@@ -67,7 +71,8 @@ class LevelWatch:
                 "outside_slots",
                 f"Levels arrive on {_named(evidence, run.universe, sender)} only outside the patch, in slots "
                 f'{lit[0]}-{lit[1]}, while "{place.output}" expects slots {run.address}-{run.last}. '
-                f"Patch the console's fixture at address {run.address}, or set address = {address} on the segment.",
+                f"Patch the console's fixture at address {run.address}, "
+                f"or set address = {address} on the {place.noun}.",
                 [Edit((*place.key, "universe"), run.universe), Edit((*place.key, "address"), address)],
             )
 
@@ -83,35 +88,33 @@ class LevelWatch:
         return self._strays[universe]
 
     def zero_dimmers(self, evidence: Evidence) -> Iterator[Finding]:
-        held: dict[SlotRun, list[Place]] = defaultdict(list)
-        for place in evidence.places():
-            if (dimmer := place.plan.dimmer) is None:
-                continue
+        for dimmer, panels in self._dimmed.items():
             if evidence.universes[dimmer.universe].levels[dimmer.address - 1]:
                 self._raised.add(dimmer)
-            elif _is_lit(evidence, place.plan.runs):
-                held[dimmer].append(place)
-        for dimmer, places in held.items():
-            sender = _sender(evidence, places[0].plan.runs.universe)
+                continue
+            dark = next((each for each in panels if _is_lit(evidence, each.segment.runs)), None)
+            if dark is None:
+                continue
+            sender = _sender(evidence, dark.segment.runs.universe)
             slot = f"slot {dimmer.address} of {_named(evidence, dimmer.universe, sender)}"
             if sender and sender.protocol is Protocol.DDP:
-                channel = self.rig.channels.channel_of(dimmer.universe, dimmer.address)
-                slot += f" (DDP channel {channel - self.rig.patch.input.ddp_first_channel + 1})"
+                channel = evidence.rig.channels.channel_of(dimmer.universe, dimmer.address)
+                slot += f" (DDP channel {channel - evidence.rig.patch.input.ddp_first_channel + 1})"
             state = (
                 "is at zero" if evidence.universes[dimmer.universe].sources else "is not being sent, and so is at zero"
             )
             yield Finding(
                 "dimmer_at_zero",
-                f'"{places[0].output}" has levels but is dark: its dimmer, {slot}, {state}. '
+                f'"{dark.output.name}" has levels but is dark: its dimmer, {slot}, {state}. '
                 "Raise that slot on the console, or remove dimmer from the segment.",
-                [Edit((*place.key, "dimmer"), None) for place in places],
+                [Edit((*each.table, "dimmer"), None) for each in panels],
                 BLACKOUT_NS if dimmer in self._raised else 0,
             )
 
 
 def rgb_for_rgbw(evidence: Evidence) -> Iterator[Finding]:
     by_output: dict[str, list[Place]] = defaultdict(list)
-    for place in evidence.places():
+    for place in evidence.places:
         if place.plan.slots_per_pixel == len(place.plan.layout) == 4:
             by_output[place.output].append(place)
     # Outputs that follow on from each other fall short together, at the end of the last.
@@ -141,7 +144,7 @@ def _short_pixels(evidence: Evidence, places: Sequence[Place]) -> Finding | None
         "rgb_for_rgbw",
         f'"{places[0].output}" seems to be sent RGB: its {pixels} pixels get 3 slots each, {3 * pixels} in all, '
         f"where their RGBW layout expects {4 * pixels}. "
-        f'Set the console to RGBW, or set layout = "{layout.replace("w", "")}" on the segment.',
+        f'Set the console to RGBW, or set layout = "{layout.replace("w", "")}" on the {places[0].noun}.',
         [Edit((*place.key, "layout"), place.plan.layout.replace("w", "")) for place in places],
         0 if is_short else _TWO_REVIEWS_NS,
     )

@@ -92,7 +92,7 @@ def _renumbering(evidence: Evidence, moving: set[int], shift: int, sent: set[int
     """No edits if a universe that must move lies in the middle of a segment that must not."""
     edits = []
     follows = False  # the segment before has moved
-    for key, _, table, plan in evidence.places():
+    for key, _, table, plan in evidence.places:
         if table.universe is not None:
             follows = table.universe in moving
             edits += [Edit((*key, "universe"), table.universe + shift)] * follows

@@ -14,7 +14,8 @@ cdef struct Rhythm:  # what one sender's frames hold on one feed, and when they 
     int64_t span_ns  # from a whole frame's first packet to its last, at the longest of late
     int64_t resumed_ns  # when the sender began, or came back from a pause
     int64_t alike_since_ns  # every frame from this one on has had the same members
-    int regulars
+    int members, regulars
+    int64_t tick_ns, ticked_ns  # the shortest frame of late that lacked a member, and when it ended
     uint64_t opener, opener_before  # the serials of the sources that came first, in this frame and the one before
     uint8_t opener_changes  # a bit for each of the last frames
     bint rises  # the last frame went through its universes in rising order
@@ -24,6 +25,8 @@ cdef struct Rhythm:  # what one sender's frames hold on one feed, and when they 
     int64_t planned_ns  # when it would have begun, had no packet been lost
     int64_t arrived_ns
     int count
+    int stayed, joined  # its members that the last frame had, and those that it did not
+    int64_t longest_gap_ns
     int due, doubtful  # the regulars that it lacks, and those of them that the last frame lacked too
     int number, sequence  # of the latest packet
     int descents

@@ -27,6 +27,7 @@ cdef int64_t NEWCOMER_NS = 1000 * MS
 # How long frames must be alike. A sender that has been changing what it sends must show more than a newcomer.
 cdef int64_t NEWCOMER_ALIKE_NS = 250 * MS
 cdef int64_t ALIKE_NS = 400 * MS
+cdef int64_t TICK_MEMORY_NS = 3000 * MS
 
 
 cdef bint note_arrival(
@@ -43,8 +44,10 @@ cdef bint note_arrival(
         if begins or is_cut:
             begin_frame(rhythm, members, source, weight, is_cut, now_ns)
             begins = True
-        elif weight > rhythm.longest_break:
-            rhythm.longest_break, rhythm.longest_place = weight, rhythm.count
+        else:
+            rhythm.longest_gap_ns = max(rhythm.longest_gap_ns, now_ns - rhythm.arrived_ns)
+            if weight > rhythm.longest_break:
+                rhythm.longest_break, rhythm.longest_place = weight, rhythm.count
         rhythm.count += 1
         rhythm.descents += number <= rhythm.number
         rhythm.number, rhythm.sequence = number, source.count.sequence
@@ -52,6 +55,9 @@ cdef bint note_arrival(
             attendance.credit = FULL_CREDIT
         attendance.frame = rhythm.frame
         attendance.is_guest = now_ns - source.arrived_ns > PAUSE_NS and rhythm.began_ns != rhythm.resumed_ns
+        if not attendance.is_guest:
+            rhythm.stayed += attendance.was_member
+            rhythm.joined += not attendance.was_member
     attendance.offset_ns = min(now_ns - rhythm.planned_ns, PAUSE_NS)
     rhythm.arrived_ns = now_ns
     if attendance.is_due and not source.is_partial:
@@ -79,7 +85,9 @@ cdef void take_up(Rhythm *rhythm, int feed, Source *source, const Source *opener
         rhythm.began_ns = rhythm.planned_ns = rhythm.alike_since_ns = rhythm.arrived_ns = opener.arrived_ns
     attendance.frame, attendance.credit, attendance.was_member = 1 + is_in, FULL_CREDIT, True
     attendance.is_due = not is_in
+    rhythm.members += 1
     rhythm.regulars += 1
+    rhythm.stayed += is_in
     rhythm.count += is_in
     rhythm.due += not is_in
 
@@ -137,16 +145,17 @@ cdef void begin_frame(
         rhythm.cut_votes = 0
     elif rhythm.frame:
         measure_frame(rhythm, planned_ns - rhythm.planned_ns)
+    cdef bint has_ended = rhythm.frame != 0 and not is_cut
+    call_roll(rhythm, members, source.sender, has_ended, has_ended and is_steady(rhythm, now_ns))
     if resumes:
         rhythm.resumed_ns = rhythm.alike_since_ns = now_ns
-    call_roll(rhythm, members, source.sender, is_cut or not rhythm.frame, now_ns)
 
     rhythm.opener_changes = rhythm.opener_changes << 1 | (source.serial != rhythm.opener and not is_cut)
     rhythm.opener, rhythm.opener_before = source.serial, rhythm.opener
     rhythm.frame = frame
     rhythm.began_ns, rhythm.planned_ns = now_ns, planned_ns
     rhythm.opening_break = NEVER // 4 if resumes else weight
-    rhythm.count = rhythm.descents = rhythm.longest_break = 0
+    rhythm.count = rhythm.stayed = rhythm.joined = rhythm.descents = rhythm.longest_break = rhythm.longest_gap_ns = 0
 
 
 cdef inline void measure_frame(Rhythm *rhythm, int64_t interval_ns) noexcept nogil:
@@ -163,18 +172,30 @@ cdef inline void measure_frame(Rhythm *rhythm, int64_t interval_ns) noexcept nog
         rhythm.cut_place = rhythm.longest_place
 
 
-cdef void call_roll(Rhythm *rhythm, const Members *members, int sender, bint is_excused, int64_t now_ns) noexcept nogil:
-    # Notes who was in the frame that has just ended, and who is due in the next.
-    cdef int64_t needed_ns = NEWCOMER_ALIKE_NS if now_ns - rhythm.resumed_ns < NEWCOMER_NS else ALIKE_NS
-    cdef bint is_steady = now_ns - rhythm.alike_since_ns >= needed_ns, is_first = rhythm.began_ns == rhythm.resumed_ns
-    cdef bint is_member
+cdef inline bint is_steady(Rhythm *rhythm, int64_t now_ns) noexcept nogil:
+    # Whether frames, up to the one that has just ended, have been alike for long enough.
+    cdef int64_t interval_ns = now_ns - rhythm.began_ns
+    cdef bint knows_tick = rhythm.tick_ns != 0 and now_ns - rhythm.ticked_ns < TICK_MEMORY_NS
+    cdef bint is_first = rhythm.began_ns == rhythm.resumed_ns
+    # A sender of changed universes only shows its tick in its short frames. A gap as long as that is no pacing.
+    if rhythm.stayed < rhythm.members and rhythm.longest_gap_ns < QUIET_NS <= interval_ns // 2:
+        rhythm.tick_ns, rhythm.ticked_ns = min(rhythm.tick_ns, interval_ns) if knows_tick else interval_ns, now_ns
+    if interval_ns > LONGEST_PERIOD_NS or (knows_tick and 8 * rhythm.longest_gap_ns >= 7 * rhythm.tick_ns):
+        rhythm.alike_since_ns = now_ns
+    elif (rhythm.joined or rhythm.stayed < rhythm.members) and not is_first:
+        rhythm.alike_since_ns = rhythm.began_ns
+    if now_ns - rhythm.resumed_ns < NEWCOMER_NS:
+        return now_ns - rhythm.alike_since_ns >= NEWCOMER_ALIKE_NS
+    return now_ns - rhythm.alike_since_ns >= ALIKE_NS
+
+
+cdef void call_roll(Rhythm *rhythm, const Members *members, int sender, bint has_ended, bint grants) noexcept nogil:
+    # Notes who was in the last frame, if that ran to its end, and who is due in the next.
     cdef Universe *universe
     cdef Source *source
     cdef Attendance *attendance
     cdef int member, index
-    if now_ns - rhythm.began_ns > LONGEST_PERIOD_NS:
-        rhythm.alike_since_ns, is_steady = now_ns, False
-    rhythm.regulars = rhythm.doubtful = 0
+    rhythm.members = rhythm.regulars = rhythm.doubtful = 0
     for member in range(members.count):
         universe = members.universes[member]
         for index in range(universe.source_count):
@@ -182,16 +203,14 @@ cdef void call_roll(Rhythm *rhythm, const Members *members, int sender, bint is_
             if source.sender != sender:
                 continue
             attendance = &source.attendance[members.feed]
-            if not is_excused:
+            if has_ended:
                 attendance.was_missed = attendance.frame != rhythm.frame
-                is_member = not (attendance.was_missed or attendance.is_guest)
-                if is_member != attendance.was_member and not is_first:
-                    rhythm.alike_since_ns = max(rhythm.alike_since_ns, rhythm.began_ns)
-                elif is_member and is_steady:
-                    attendance.credit = FULL_CREDIT
+                attendance.was_member = not (attendance.was_missed or attendance.is_guest)
                 attendance.credit -= min(attendance.was_missed, attendance.credit)
-                attendance.was_member = is_member
+                if grants and attendance.was_member:
+                    attendance.credit = FULL_CREDIT
             source.is_regular = attendance.is_due = attendance.credit != 0
+            rhythm.members += attendance.was_member
             rhythm.regulars += attendance.is_due
             rhythm.doubtful += attendance.is_due and attendance.was_missed
     rhythm.due = rhythm.regulars

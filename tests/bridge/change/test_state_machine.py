@@ -11,7 +11,7 @@ from itertools import groupby
 from pathlib import Path
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
@@ -65,6 +65,11 @@ class Patch(namedtuple("Patch", "strips supplies_a naming")):
         """Whether no chip that this patch reaches is set above its current."""
         strip = self.strips.get(latch.gpio)
         return bool(strip) and all(max(each or [0]) <= strip.ma for each in latch.currents_ma[: strip.pixels])
+
+
+def may_flash(before, after):
+    """A shortened strip is blacked out, and one whose constant chips need more current waits for it in the dark."""
+    return before.pixels != after.pixels or before.held * before.ma != after.held * after.ma
 
 
 def strips_for(gpio):
@@ -158,7 +163,7 @@ class Show(RuleBasedStateMachine):
         steady = [
             gpio
             for gpio, strip in old.strips.items()
-            if untouched or (gpio in new.strips and new.strips[gpio].pixels == strip.pixels)
+            if untouched or (gpio in new.strips and not may_flash(strip, new.strips[gpio]))
         ]
         self.venue.send(self.level, [*STRIPS])
         self.settle([old] if untouched else [old, new], steady)
@@ -222,4 +227,6 @@ class Show(RuleBasedStateMachine):
 
 
 TestShow = Show.TestCase
-TestShow.settings = settings(max_examples=60, stateful_step_count=20)
+TestShow.settings = settings(
+    max_examples=60, stateful_step_count=20, phases=[Phase.generate]
+)  # shrinking takes minutes

@@ -111,6 +111,18 @@ def test_the_sentence_has_the_consoles_numbers_and_the_edits_light_the_strip(cas
     assert (mended.pixels(), mended.replay.diagnosis.findings) == (lit, [])
 
 
+@pytest.mark.parametrize(
+    "console", [streams(7, slots=RED * 2), streams(1, slots=bytes(99) + bytes(RED * 2)), pixels_from(4500)]
+)
+def test_the_edits_for_a_canvas_go_to_its_own_table(console):
+    panels = ({"canvas": "wall", "x": x, "width": 1, "height": 1} for x in (0, 1))
+    text = patch_text(output(*panels), input=DDP, canvas=[{"name": "wall", "width": 2, "height": 1, "universe": 1}])
+    (finding,) = play(stage_from(text), console).replay.diagnosis.details
+    for key, value in finding.ready_edits:
+        text = edit.apply(text, key, value)
+    assert play(stage_from(text), console).pixels() == [RED] * 2
+
+
 def test_universe_discovery_shows_multicast_to_groups_that_are_not_joined():
     stage = stage_of([1, 2])
     stage.show(sacn_discovery([11, 12]), ms=11_000)

@@ -13,7 +13,8 @@ from pathlib import Path
 from pixelbridge.bridge.live import Bridge
 from pixelbridge.bridge.packets.protocols import Protocol
 from pixelbridge.errors import DeviceError
-from pixelbridge.outputs import dpi, drm
+from pixelbridge.outputs import dpi
+from pixelbridge.outputs.devices import drm
 from tests.outputs.standins.drm_misuse import Client
 from tests.outputs.standins.drm_scanout import GPIOS
 from tests.support.changing import change
