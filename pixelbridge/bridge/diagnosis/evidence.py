@@ -12,7 +12,7 @@ from pixelbridge.bridge.merge.reports import Event, Sighting, SourceReport, Univ
 from pixelbridge.config.schema import Addressed
 from pixelbridge.errors import KeyPath, printable
 from pixelbridge.patch.pictures import pictures_of
-from pixelbridge.patch.plan import AddressedPlan
+from pixelbridge.patch.plan import SegmentPlan
 from pixelbridge.rig.compile import Rig
 
 SECOND_NS = 1_000_000_000

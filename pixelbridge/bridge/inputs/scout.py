@@ -17,6 +17,7 @@ from pixelbridge.bridge.merge._receiver import Receiver
 from pixelbridge.bridge.packets.protocols import Protocol
 
 _SAMPLE = 128  # packets at each look
+_MOST_QUEUED = 4096
 _LOOKS_PER_PROBE = 3  # a port is held for one look in so many, since a program that does not share could not bind it
 _DATAGRAM_BYTES = 2048
 _ETHERTYPE_IP = 0x0800
@@ -54,9 +55,7 @@ def _filter(address: IPv4Address) -> bytes:
 
 def _open_tap(address: IPv4Address) -> socket.socket | None:
     try:
-        tap = socket.socket(
-            socket.AF_PACKET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK
-        )  # gets nothing until it is bound
+        tap = socket.socket(socket.AF_PACKET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK, socket.htons(_ETHERTYPE_IP))
     except OSError:
         return None
     steps = _filter(address)
@@ -65,10 +64,12 @@ def _open_tap(address: IPv4Address) -> socket.socket | None:
         tap.setsockopt(
             socket.SOL_SOCKET, _SO_ATTACH_FILTER, struct.pack("HP", len(steps) // 8, ctypes.addressof(program))
         )
-        tap.bind(("", _ETHERTYPE_IP))
     except OSError:
         tap.close()
         return None
+    with suppress(OSError):
+        for _ in range(_MOST_QUEUED):  # what came before the filter was in place
+            tap.recv(1)
     return tap
 
 
@@ -123,7 +124,9 @@ class Scout:
                 continue
             sender, destination = struct.unpack_from(">II", packet, 12)
             udp = packet[4 * (packet[0] & 15) :]
-            protocol = _BY_UDP_PORT[int.from_bytes(udp[2:4])]
+            protocol = _BY_UDP_PORT.get(int.from_bytes(udp[2:4]))
+            if protocol is None:
+                continue
             is_astray = {
                 Protocol.ARTNET: kind == socket.PACKET_BROADCAST and destination not in ours,
                 Protocol.SACN: kind == socket.PACKET_MULTICAST,

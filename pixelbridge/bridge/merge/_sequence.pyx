@@ -4,12 +4,19 @@ A copy of a packet that has played is known by its number and contents, however 
 is judged by its number only if the source counts in ones, as the standards ask and as a new source is taken to do.
 """
 
-from libc.stdint cimport int64_t, uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
 
 from pixelbridge._native cimport MS
 from pixelbridge.bridge.merge._state cimport QUIET_NS, Count, Played, Sender, Source, Tally
 from pixelbridge.bridge.packets._parse cimport ARTNET, Origin, Packet
+
+
+cdef extern from *:
+    """
+    typedef uint64_t pb_lanes __attribute__((vector_size(16)));
+    """
+    ctypedef uint64_t Lanes "pb_lanes"  # two words, added side by side
 
 cdef enum:
     ARTNET_LATE_WINDOW = 64
@@ -27,20 +34,36 @@ cdef int64_t PAUSE_NS = 250 * MS  # no packet is overtaken by so much, so after 
 cdef int64_t COPIES_NS = 2500 * MS  # so long after a late copy, a second route is taken to be there
 
 
+cdef inline void add_block(const uint8_t *block, Lanes *sums) noexcept nogil:
+    cdef Lanes words
+    memcpy(&words, block, sizeof(Lanes))
+    sums[0] += words
+    sums[1] += sums[0]
+
+
 cdef uint32_t fingerprint_of(const Packet *packet) noexcept nogil:
-    # Fletcher's two sums, over words. Any change of a level, and any move of one, changes it.
-    cdef uint64_t word, total = packet.size | packet.priority << 10 | <int>packet.kind << 18, weighted = total
-    cdef int at, whole = packet.size & ~7
-    total += <uint64_t>packet.sync_address << 24
-    for at in range(0, whole, 8):
-        memcpy(&word, packet.data + at, 8)
-        total += word
-        weighted += total + (total >> 32)
-    for at in range(whole, packet.size):
-        total = total * 257 + packet.data[at]
-    word = total * 0x9E3779B97F4A7C15ULL
-    word = (word ^ word >> 29) + weighted
-    return ((word ^ word >> 32) * 0x9E3779B97F4A7C15ULL >> 32) & ~<uint32_t>BY_TWIN
+    # Fletcher's two sums, which notice a level that changes and one that moves. The last block may overlap another.
+    cdef uint64_t mixed = packet.size | packet.priority << 10 | <int>packet.kind << 18
+    cdef const uint8_t *block = packet.data
+    cdef const uint8_t *end = block + packet.size
+    cdef uint64_t words[4]
+    cdef Lanes sums[2]
+    cdef int index
+    memset(sums, 0, sizeof(sums))
+    if packet.size >= <int>sizeof(Lanes):
+        while block + 2 * sizeof(Lanes) < end:
+            add_block(block, sums)
+            add_block(block + sizeof(Lanes), sums)
+            block += 2 * sizeof(Lanes)
+        add_block(min(block, end - sizeof(Lanes)), sums)
+        add_block(end - sizeof(Lanes), sums)
+    elif packet.size:
+        memcpy(sums, block, packet.size)
+    memcpy(words, sums, sizeof(words))
+    mixed += <uint64_t>packet.sync_address << 24
+    for index in range(4):
+        mixed = (mixed ^ mixed >> 32 ^ words[index]) * 0x9E3779B97F4A7C15ULL
+    return (mixed >> 32) & ~<uint32_t>BY_TWIN
 
 
 cdef Memory recall(const Source *source, int sequence, uint32_t fingerprint, int64_t now_ns) noexcept nogil:
@@ -70,6 +93,7 @@ cdef bint accept(
     # One counter for all universes: the sender's other packets took every number in between.
     cdef bint is_in_turn = (
         step > 1
+        and not sender.numbers_frames
         and steps(packet.sequence, sender.sequence, modulus) == 1
         and (sender.packets + 1 - source.sender_packets) % modulus == <uint32_t>step
     )
@@ -77,6 +101,7 @@ cdef bint accept(
         count.copied_ns = now_ns
         tally.late += step != 0 or not is_artnet  # Art-Net allows a number to be repeated
         return False
+    sender.numbers_frames |= step == 1 and packet.sequence == sender.sequence
     sender.sequence = packet.sequence
     sender.packets += 1
     if is_numbered and step != 1 and not is_in_turn and is_late(count, packet, (modulus - step) % modulus, now_ns):

@@ -27,6 +27,7 @@ cdef struct Sender:
 
     int sequence  # of its latest packet, on any universe
     uint32_t packets
+    bint numbers_frames  # two packets in a row have had one number, so it has no counter for all universes
     bint is_stuck  # the log has been told that its sequence number never moves
 
     int64_t synced_ns  # when the sender's latest ArtSync or DDP push came

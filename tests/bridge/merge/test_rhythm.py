@@ -125,6 +125,14 @@ def test_a_lost_packet_costs_only_its_own_frame(habit, pace_ms, lost):
     show.assert_whole_and_prompt(levels, slack_ms=0.5)
 
 
+def test_a_loss_from_a_sender_that_numbers_its_frames_is_not_taken_for_one_counter():
+    show = Show("sACN", 2)
+    show.play(20)
+    show.play(1, without=[2])
+    show.assert_whole_and_prompt([show.frame({2: 0, 1: 5}, 25)])
+    assert show.stage.counters.lost == 1
+
+
 def test_on_a_long_strip_a_broken_frame_does_not_hold_up_the_whole_ones():
     segments = ({"universe": universe, "pixels": 250, "group": 250} for universe in (1, 2, 3))
     show = Show("sACN", stage=Stage(output(*segments)))
