@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pixelbridge.bridge.diagnosis.evidence import Edit, Evidence, Finding, Place, describe
 from pixelbridge.bridge.merge._sightings import Manner
 from pixelbridge.bridge.merge.reports import Sighting
+from pixelbridge.bridge.packets.protocols import Protocol
 
 
 def ddp_offsets(evidence: Evidence) -> Iterator[Finding]:
@@ -41,16 +42,13 @@ def _is_fed(evidence: Evidence, channel: int, place: Place, sightings: list[Sigh
     """Whether the first pixel gets data from anywhere, or did before a sender of changes alone left it still."""
     universe = evidence.universes[place.plan.runs.universe]
     addresses = {each.address for each in sightings}
+    if any(channel - 1 in each.offsets for each in sightings):
+        return True
+    if any(source.protocol is not Protocol.DDP or source.address not in addresses for source in universe.sources):
+        return True
     start = place.plan.runs.address - 1
-    return (
-        any(channel - 1 in each.offsets for each in sightings)
-        or any(source.protocol.key != "ddp" or source.address not in addresses for source in universe.sources)
-        or (
-            not universe.local
-            and any(universe.levels[start : start + place.plan.slots_per_pixel])
-            and bool(universe.sources)
-        )
-    )
+    unsent = min(each.offsets.start for each in sightings) - (channel - 1)
+    return bool(universe.sources) and any(universe.levels[start : start + max(unsent, 0)])
 
 
 def _moving(evidence: Evidence, places: list[Place], shift: int, first_channel: int) -> list[Edit]:

@@ -8,6 +8,7 @@ same break within the frame outweighs the one before it time after time, frames 
 """
 
 from libc.stdint cimport int64_t, uint32_t
+from libc.stdlib cimport llabs
 
 from pixelbridge._native cimport MS, NEVER
 from pixelbridge.bridge.merge._state cimport LONGEST_PERIOD_NS, QUIET_NS, Attendance, Source, Universe
@@ -72,7 +73,7 @@ cdef int64_t awaits_until(const Rhythm *rhythm) noexcept nogil:
     if not rhythm.due or not rhythm.count:
         return -NEVER
     if rhythm.due == rhythm.doubtful:
-        return rhythm.began_ns + rhythm.span_ns + QUIET_NS
+        return rhythm.began_ns + min(rhythm.span_ns, rhythm.period_ns) + rhythm.period_ns // 4
     return rhythm.began_ns + rhythm.period_ns * 5 // 4
 
 
@@ -116,9 +117,13 @@ cdef inline bint is_past_frame(
     # With no numbers, only the time tells a stalled packet from the one that follows a lost one.
     if not attendance.is_due or source.count.ones > 0:
         return False
-    if source.serial != rhythm.opener_before and count_bits(rhythm.opener_changes) < SHUFFLING:
+    cdef int64_t margin_ns = rhythm.period_ns // 16
+    if count_bits(rhythm.opener_changes) >= SHUFFLING:
+        margin_ns = min(margin_ns, (rhythm.period_ns - rhythm.span_ns) // 2)
+    elif source.serial == rhythm.opener_before:
+        margin_ns = min(margin_ns + rhythm.jitter_ns, rhythm.period_ns // 4)
+    else:
         return False
-    cdef int64_t margin_ns = min(rhythm.period_ns // 16, (rhythm.period_ns - rhythm.span_ns) // 2)
     return now_ns >= rhythm.planned_ns + rhythm.period_ns - margin_ns
 
 
@@ -161,6 +166,8 @@ cdef void begin_frame(
 cdef inline void measure_frame(Rhythm *rhythm, int64_t interval_ns) noexcept nogil:
     # Learns from the times of the frame that has just ended.
     if interval_ns <= LONGEST_PERIOD_NS:
+        if rhythm.regulars:
+            rhythm.jitter_ns = max(llabs(interval_ns - rhythm.period_ns), rhythm.jitter_ns * 15 // 16)
         rhythm.period_ns += (interval_ns - rhythm.period_ns) // (4 if rhythm.regulars else 1)
     if not rhythm.due:
         rhythm.span_ns = max(rhythm.arrived_ns - rhythm.began_ns, rhythm.span_ns * 7 // 8)

@@ -136,7 +136,7 @@ cdef struct Universe:
     int local_priority
     bint local_shown
     int source_count
-    Source sources[MAX_SOURCES]
+    Source sources[MAX_SOURCES]  # last, so that a copy can leave out those not in use
 
 cdef struct Tally:  # of packets; Python reads it as `_survey.Counters`
     uint64_t received, malformed, ignored, late, lost

@@ -97,6 +97,10 @@ cdef inline bint is_lit(const Source *source) noexcept nogil:
     return source.size != 0 and (levels[0] != 0 or memcmp(levels, levels + 1, source.size - 1) != 0)
 
 
+cdef inline size_t used_bytes(const Universe *universe) noexcept nogil:
+    return <const char *>(universe.sources + universe.source_count) - <const char *>universe
+
+
 def universes(Receiver receiver, int64_t now_ns):
     """Every patched universe and every other that is arriving, in order of number."""
     cdef list scratch = []
@@ -109,7 +113,7 @@ def universes(Receiver receiver, int64_t now_ns):
         memcpy(senders, receiver.roster.senders, sizeof(senders))
         for place in range(top):
             universe = &receiver.roster.universes[place]
-            copies[place].universe = universe[0]
+            memcpy(&copies[place].universe, universe, used_bytes(universe))
             if universe.in_use:
                 memcpy(copies[place].merged, universe.merged, SLOTS)
             for index in range(universe.source_count):

@@ -63,6 +63,7 @@ CASES = {
     "DDP off": (output(pixels=2), {}, pixels_from(0), "protocol_off", ['Add "ddp"', "10.0.0.1"], [RED] * 2),
     "DDP past the pixels": (strip([1, 2]), DDP, pixels_from(4500), "ddp_offset", ["4501-4506", "1-6"], [RED] * 2),
     "DDP inside the pixels": (output(pixels=2), DDP, pixels_from(3), "ddp_offset", ["start inside"], [RED] * 2),
+    "DDP one channel late": (output(pixels=2), DDP, pixels_from(1), "ddp_offset", ["channel = 2"], [RED] * 2),
     "DDP before the pixels": (
         at_channel(4501), DDP, pixels_from(0), "ddp_offset", ["ddp_first_channel = 4501"], [RED] * 2,
     ),

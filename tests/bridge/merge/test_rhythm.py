@@ -125,6 +125,15 @@ def test_a_lost_packet_costs_only_its_own_frame(habit, pace_ms, lost):
     show.assert_whole_and_prompt(levels, slack_ms=0.5)
 
 
+@EACH_HABIT
+def test_the_frame_after_a_lost_first_packet_may_come_early(habit):
+    show = Show(habit)
+    for period_ms in [22, 28] * 12:
+        show.play(1, 0.1, period_ms)
+    show.play(1, 0.1, 22, without=[1])
+    show.assert_whole_and_prompt(show.play(5, 0.1), slack_ms=0.5)
+
+
 def test_a_loss_from_a_sender_that_numbers_its_frames_is_not_taken_for_one_counter():
     show = Show("sACN", 2)
     show.play(20)
