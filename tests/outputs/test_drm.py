@@ -182,6 +182,13 @@ def test_a_wrong_pixel_clock_keeps_a_tm1903s_display_blank_until_it_is_right(car
         assert is_blank(card.refreshes[-1]), "the display repeats its buffer unasked"
 
 
+def test_a_refresh_that_follows_a_late_interrupt_is_no_fast_clock(card):
+    card.fail("late-interrupts")
+    with running(card, on_pin(4, chip="tm1903"), board="pi5") as bridge:
+        wait_until(lambda: "clock is wrong" in bridge.log or sum(not is_blank(each) for each in card.refreshes) > 200)
+    assert "clock is wrong" not in bridge.log
+
+
 @pytest.mark.parametrize("fault", ["signal-in-set-up", "signal-in-flip"])
 def test_a_call_that_a_signal_interrupts_is_made_again(card, fault):
     card.fail(fault)

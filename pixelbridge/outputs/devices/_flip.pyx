@@ -42,6 +42,7 @@ cdef class FlipDevice(Device):
     cdef int shown
     cdef int64_t refresh_ns
     cdef FlipEvent last
+    cdef int64_t late_ns  # how late the last refresh may have been stamped
 
     def __init__(self, fd, request, flips, buffers, refresh_ns, release):
         """`flips` show each of the two buffers, and the blank one."""
@@ -80,11 +81,18 @@ cdef class FlipDevice(Device):
             return ETIMEDOUT
         if read(self.fd, &event, sizeof(event)) < 0:
             return errno
-        # The kernel stamps each refresh, so a late wake-up is no part of the lap. Some cards count none.
-        cdef uint32_t refreshes = event.refresh - self.last.refresh if self.last.length else 0
-        self.lap = Lap(refreshes * self.refresh_ns, stamp_ns(event) - stamp_ns(self.last), STAMP_SLACK_NS, 0)
+        self.keep_lap(event)
         self.last, self.shown = event, buffer
         return 0
+
+    cdef void keep_lap(self, FlipEvent event) noexcept nogil:
+        # The kernel stamps each refresh, so a late wake-up is no part of the lap. Some cards count no refreshes.
+        cdef uint32_t refreshes = event.refresh - self.last.refresh if self.last.length else 0
+        cdef int64_t planned_ns = refreshes * self.refresh_ns
+        cdef int64_t took_ns = stamp_ns(event) - stamp_ns(self.last) if refreshes else 0
+        # A Pi 5 stamps in an interrupt. A late one lengthens one lap and shortens the next, which is no fast clock.
+        self.lap = Lap(planned_ns, max(took_ns, min(planned_ns, took_ns + self.late_ns)), STAMP_SLACK_NS, 0)
+        self.late_ns = max(0, min(self.late_ns + took_ns - planned_ns, self.refresh_ns // 2))
 
     cdef int64_t start_of_frame(self, int64_t called_ns, int64_t returned_ns) noexcept nogil:
         # The display keeps the pace; our idea of its beat must not add up to a drift.

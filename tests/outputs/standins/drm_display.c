@@ -85,11 +85,13 @@ static double stretch(void)
 
 static void refresh(void)
 {
+    /* A Pi 5 stamps a refresh when its interrupt is served. */
+    uint64_t stamp_us = refreshed_us + (refreshes % 2 && has_fault("late-interrupts") ? 1500 : 0);
     struct drm_event_vblank event = {
         .base = {DRM_EVENT_FLIP_COMPLETE, sizeof event},
         .user_data = card.flip.user_data,
-        .tv_sec = refreshed_us / 1000000,
-        .tv_usec = refreshed_us % 1000000,
+        .tv_sec = stamp_us / 1000000,
+        .tv_usec = stamp_us % 1000000,
         .sequence = ++refreshes,
         .crtc_id = card.flip.crtc_id,
     };
