@@ -11,6 +11,10 @@ from posix.unistd cimport pread, usleep
 from pixelbridge._native cimport MS, clock_ns
 from pixelbridge.outputs._device cimport Device, Lap, stopwatch_ns
 
+
+cdef extern from * nogil:
+    void barrier "__sync_synchronize"()
+
 ctypedef int (*LibraryCall)(void *instance) noexcept nogil
 
 cdef enum:
@@ -40,6 +44,13 @@ cdef struct Setting:
     uintptr_t address
     uint32_t mask
     uint32_t value
+
+
+cdef inline uint32_t read(volatile uint32_t *word) noexcept nogil:
+    # Without a barrier between them, reads from two peripherals can come back swapped (BCM2835 manual, 1.3).
+    cdef uint32_t value = word[0]
+    barrier()
+    return value
 
 
 cdef class LibraryDevice(Device):
@@ -78,9 +89,11 @@ cdef class LibraryDevice(Device):
     cdef int wait(self) noexcept nogil:
         # The library's own wait never ends if a sound driver stops the clock under it.
         cdef int64_t deadline_ns = clock_ns() + DMA_TIMEOUT_MS * MS
+        cdef uint32_t status
         while not self.is_taken():
-            if self.dma[STATUS] & (ACTIVE | ERROR) != ACTIVE:
-                return EIO if self.dma[STATUS] & ERROR else 0
+            status = read(self.dma + STATUS)
+            if status & (ACTIVE | ERROR) != ACTIVE:
+                return EIO if status & ERROR else 0
             if self.is_changed():
                 return ESTALE
             if clock_ns() > deadline_ns:
@@ -96,11 +109,9 @@ cdef class LibraryDevice(Device):
         return EIO if self.render_call(self.instance) else 0
 
     cdef bint is_changed(self) noexcept nogil:
-        cdef volatile uint32_t *word
-        cdef int index
-        for index in range(self.setting_count):
-            word = <uint32_t *>self.settings[index].address
-            if word[0] & self.settings[index].mask != self.settings[index].value:
+        cdef Setting setting
+        for setting in self.settings[:self.setting_count]:
+            if read(<uint32_t *>setting.address) & setting.mask != setting.value:
                 return True
         return False
 
@@ -123,15 +134,16 @@ cdef class LibraryDevice(Device):
             return False
         usleep(FILL_US)
         cdef int64_t first_ns = stopwatch_ns()
-        cdef uint32_t first_left = self.dma[BYTES_LEFT]
+        cdef uint32_t first_left = read(self.dma + BYTES_LEFT)
         cdef int64_t rest_ns = <int64_t>(first_left * self.byte_ns)
-        if not self.dma[STATUS] & ACTIVE or first_left >= self.block[BLOCK_BYTES] or rest_ns < 2 * LAST_LOOK_NS:
+        cdef bint is_active = read(self.dma + STATUS) & ACTIVE
+        if not is_active or first_left >= self.block[BLOCK_BYTES] or rest_ns < 2 * LAST_LOOK_NS:
             return False
-        self.flags[0] = self.flags[0] & self.kept_bits | self.gap_bits
+        self.flags[0] = read(self.flags) & self.kept_bits | self.gap_bits
         usleep((rest_ns - LAST_LOOK_NS) // 1000)
-        cdef bint has_gap = self.flags[0] & self.gap_bits != 0
-        cdef uint32_t last_left = self.dma[BYTES_LEFT]
-        cdef bint is_active = self.dma[STATUS] & ACTIVE
+        cdef bint has_gap = read(self.flags) & self.gap_bits != 0
+        cdef uint32_t last_left = read(self.dma + BYTES_LEFT)
+        is_active = read(self.dma + STATUS) & ACTIVE
         self.lap.took_ns = stopwatch_ns() - first_ns
         if is_active and last_left < first_left:
             self.lap.planned_ns = <int64_t>((first_left - last_left) * self.byte_ns)
