@@ -1,5 +1,7 @@
 """Two bridges on one stand-in Pi."""
 
+import errno
+import fcntl
 import os
 import re
 import signal
@@ -41,6 +43,15 @@ def test_it_stops_neither_a_simulation_nor_another_driver_and_ends_with_a_kill(t
         first.stop(signal.SIGKILL)
     with RunningBridge(bench.patch, simulate=False, env=bench.env) as third:
         bench.show_rgb(third, 18, "tm1804", colours(3, seed=2))
+
+
+def test_a_kernel_that_gives_no_lock_does_not_keep_the_strips_dark(monkeypatch, caplog):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, os.strerror(errno.ENOLCK))
+
+    monkeypatch.setattr(fcntl, "fcntl", refuse)
+    lock.take(-1, "pwm")
+    assert "pwm cannot be locked" in caplog.text
 
 
 _HOLD = """

@@ -6,6 +6,7 @@ say who holds it, so the length of its range is the holder's process id.
 """
 
 import fcntl
+import logging
 import os
 import struct
 from contextlib import suppress
@@ -16,6 +17,7 @@ from pixelbridge.errors import DeviceError, printable
 _NAMES = ("pwm", "pcm", "spi", "pio", "dpi", *(f"dma{channel}" for channel in range(16)))
 _RANGE_BYTES = 1 << 24  # more than any process id
 _FLOCK = struct.Struct("hhqqi4x")  # type, whence, start, length, process
+_log = logging.getLogger(__name__)
 
 
 def _call(fd: int, command: int, name: str, length: int) -> tuple[int, ...]:
@@ -29,6 +31,8 @@ def try_take(fd: int, name: str) -> bool:
         _call(fd, fcntl.F_OFD_SETLK, name, os.getpid())
     except BlockingIOError:
         return False
+    except OSError as error:
+        _log.warning("%s cannot be locked: %s. Make sure that no second pixelbridge runs.", name, error.strerror)
     return True
 
 
