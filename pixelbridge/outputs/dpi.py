@@ -21,7 +21,7 @@ _MAX_WIDTH = 1920
 _BLANK_CLOCKS = 1
 _CLOCK = parallel.Clock(tick_ns=1e9 / _CLOCK_HZ, stretch_ticks=_BLANK_CLOCKS, line_ticks=16)
 # Lines come in steps, so that a reload which lengthens a strip seldom sets a new mode.
-_LINE_STEP = 8
+_LINE_STEP = 4
 _MIN_LINES = 64
 _MIN_BLANK_LINES = 3
 _NO_SCREEN = (

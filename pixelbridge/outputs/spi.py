@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pixelbridge.encoders import serial
-from pixelbridge.encoders.pulses import Pulses
+from pixelbridge.encoders.pulses import Pulses, is_sluggish
 from pixelbridge.outputs import fitting
 from pixelbridge.outputs.boards import Board
 from pixelbridge.outputs.devices.spidev import BUFSIZ_OPTION, DEFAULT_BUFSIZ, MIN_BYTES, SpiSpec, aligned
@@ -58,11 +58,20 @@ def _plan_one_wire(strip: Strip, board: Board) -> PortPlan:
             f"Add {BUFSIZ_OPTION} to the line in /boot/firmware/cmdline.txt and reboot."
         )
         return replace(port, kernel_options=(BUFSIZ_OPTION,), notes=(note,), best_buffer_bytes=size(strip, best))
-    note = (
-        f'A Pi 5 may pause between bytes on spi, which would break the pulses for "{strip.name}". '
-        f'No symbols that survive a pause fit {strip.pixels} x {strip.chip.name}. Use driver = "pio".'
-    )
-    return replace(port, notes=(note,)) if may_tear(fit) else port
+    if may_tear(fit):
+        note = (
+            f'A Pi 5 may pause between bytes on spi, which would break the pulses for "{strip.name}". '
+            f'No symbols that survive a pause fit {strip.pixels} x {strip.chip.name}. Use driver = "pio".'
+        )
+        return replace(port, notes=(note,))
+    if board.spi_may_pause and is_sluggish(strip.timing, fit.period_ns):
+        note = (
+            f'A Pi 5 may pause between bytes on spi. To survive that, the bits for "{strip.name}" are '
+            f"{fit.period_ns / strip.timing.period_ns - 1:.0%} longer than {strip.chip.name} needs, "
+            'which lowers its frame rate. For the full rate, use driver = "pio".'
+        )
+        return replace(port, notes=(note,))
+    return port
 
 
 def _plan_clocked(strip: Strip, board: Board) -> PortPlan:

@@ -43,6 +43,12 @@ def test_the_margin_on_a_pi_4_is_what_its_oscillator_leaves(chip):
     assert 20 <= plan.strips[0].pulses.margin_ns <= least_ns + 1
 
 
+@pytest.mark.parametrize("board", BOARDS)
+@pytest.mark.parametrize("chip", ["tm1804", "tm1903", "ws2812b", "ws2815", "sk6812"])
+def test_800_pixels_keep_40_frames_a_second(chip, board):
+    assert plan_for(chip, 800, board).frame_ns <= 1e9 / 40
+
+
 def test_windows_too_narrow_for_the_grid_are_still_driven_and_the_margin_is_stated():
     timing = {"zero_ns": [395, 439], "one_ns": [700, 1000], "period_ns": 1250}
     (plan,) = rig_of(output(chip="custom", timing=timing, driver="dpi")).ports

@@ -112,6 +112,15 @@ def test_where_no_symbols_survive_a_pause_a_pi_5_is_told_to_use_pio(chip, pixels
     assert 'Use driver = "pio"' in note
 
 
+@pytest.mark.parametrize(
+    ("board", "chip", "is_slowed"),
+    [("pi5", "tm1804", True), ("pi5", "tm1814", True), ("pi5", "tm1903", False), ("pi4", "tm1804", False)],
+)
+def test_a_strip_that_is_slowed_to_survive_a_pause_is_told_so(board, chip, is_slowed):
+    notes = rig_of(on_spi(chip=chip, inverting_buffer=chip == "tm1814"), board=board).ports[0].notes
+    assert any("longer than" in note and 'driver = "pio"' in note for note in notes) == is_slowed
+
+
 @pytest.mark.parametrize("board", ["pi3", "pi4", "pi5"])
 @pytest.mark.parametrize("chip", ["tm1803", "tm1903", "tm1809-slow"])
 def test_a_strip_that_outgrows_the_default_bufsiz_keeps_its_pulses(board, chip):
