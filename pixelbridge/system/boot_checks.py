@@ -8,6 +8,7 @@ from pixelbridge.outputs.dpi import UNPROVEN_ON_PI3
 from pixelbridge.outputs.plan import PortPlan
 from pixelbridge.rig.compile import Rig
 from pixelbridge.system.boot import BootFiles, Overlay, is_on
+from pixelbridge.system.core_clock import range_in_file_mhz
 from pixelbridge.system.findings import REBOOT, Finding
 from pixelbridge.system.machine import Machine
 
@@ -27,7 +28,7 @@ def check_boot(rig: Rig, machine: Machine, boot: BootFiles) -> Iterator[Finding]
             yield _audio(machine, boot)
         elif port.driver == "spi":
             yield _spi(machine, boot)
-            yield from _core_clock(port, boot)
+            yield from _core_clock(port, machine, boot)
             yield _bufsiz(port, machine, boot)
         elif port.driver == "dpi":
             yield _dpi_overlays(port, boot)
@@ -59,9 +60,10 @@ def _spi(machine: Machine, boot: BootFiles) -> Finding:
     return Finding("spi", "mend", "SPI is off.", ("dtparam=spi=on",), safe=setting is None)
 
 
-def _core_clock(port: PortPlan, boot: BootFiles) -> Iterator[Finding]:
+def _core_clock(port: PortPlan, machine: Machine, boot: BootFiles) -> Iterator[Finding]:
     wanted = dict(line.split("=") for line in port.config_lines if line.startswith("core_freq"))
-    if wrong := [key for key, mhz in wanted.items() if boot.value(key) != mhz]:
+    wrong = [key for key, mhz in wanted.items() if boot.value(key) != mhz]
+    if wrong and set(map(str, range_in_file_mhz(machine, boot))) != set(wanted.values()):
         chosen = any(map(boot.value, (*wrong, "gpu_freq", "hdmi_enable_4kp60")))
         text = f"SPI counts the core clock, which is not held at {wanted['core_freq']} MHz. Pixels would flash white."
         yield Finding("core clock", "mend", text, tuple(f"{key}={wanted[key]}" for key in wrong), safe=not chosen)

@@ -22,7 +22,12 @@ def range_mhz(machine: Machine, setting: Callable[[str], int | None]) -> tuple[i
         setting("core_freq") or setting("gpu_freq") or (550 if idle == 200 and setting("hdmi_enable_4kp60") else busy)
     )
     idle = setting("core_freq_min") or idle
-    return busy if setting("force_turbo") else min(idle, busy), busy
+    is_fixed = setting("force_turbo") or setting("core_freq_fixed")
+    return busy if is_fixed else min(idle, busy), busy
+
+
+def range_in_file_mhz(machine: Machine, boot: BootFiles) -> tuple[int, int]:
+    return range_mhz(machine, lambda key: int(value) if (value := boot.value(key) or "").isdecimal() else None)
 
 
 @cache
@@ -35,24 +40,25 @@ def check(plan: PortPlan) -> str | None:
     """Returns a warning if the port's pulses may drift. Raises a DeviceError if that could set a chip's current."""
     if not plan.counts_core_clock or not (machine := Machine()).detected:
         return None
-    boot = boot_files()
-
-    def from_file(key: str) -> int | None:
-        return int(value) if (value := boot.value(key) or "").isdecimal() else None
-
     if firmware.setting("core_freq") is not None:
         idle, busy = range_mhz(machine, firmware.setting)
-    elif boot.found:
-        idle, busy = range_mhz(machine, from_file)
+    elif (boot := boot_files()).found:
+        idle, busy = range_in_file_mhz(machine, boot)
     else:
-        return f"Whether the core clock is held is unknown, since {boot.config_path} cannot be read. spi needs it held."
+        boot_files.cache_clear()  # the next try may find the boot partition mounted
+        cause = f"spi counts the core clock. Whether it is held is unknown, since {boot.config_path} cannot be read."
+        return _refuse_or_warn(plan, cause, "Pixels may flicker.", "Mount the boot partition, readable to all.")
     if idle == busy:
         return None
     cause = f"spi counts the core clock, which is not held: it moves between {idle} and {busy} MHz."
+    return _refuse_or_warn(plan, cause, "Pixels will flicker or flash white.", _MEND)
+
+
+def _refuse_or_warn(plan: PortPlan, cause: str, effect: str, mend: str) -> str:
     if plan.takes_current:
         strip = plan.strips[0]
         raise DeviceError(
             f'{cause} "{strip.name}" gets no data, since a {strip.chip.name} could read wrong pulses as its '
-            f"highest current. {_MEND}"
+            f"highest current. {mend}"
         )
-    return f"{cause} Pixels will flicker or flash white. {_MEND}"
+    return f"{cause} {effect} {mend}"

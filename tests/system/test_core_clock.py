@@ -18,6 +18,8 @@ from pixelbridge.system.machine import Machine
         ("pi400", {"core_freq": 500}, (200, 500)),
         ("pi4", {"core_freq_min": 500}, (500, 500)),
         ("pi4", {"core_freq_min": 500, "hdmi_enable_4kp60": 1}, (500, 550)),
+        ("pi4", {"core_freq_fixed": 1}, (500, 500)),
+        ("zero2w", {"core_freq_fixed": 1}, (400, 400)),
         ("cm4", {"force_turbo": 1}, (500, 500)),
     ],
 )
