@@ -72,7 +72,8 @@ cdef class ClockCheck:
 
     cpdef void on_probe(self, Lap lap, int64_t now_ns) noexcept nogil:
         self.add(lap)
-        if self.wrong_by and self.delay_count:  # or a busy machine would seldom get to the end of a recovery
+        # One long probe restarts a recovery, so each is allowed the worst delay seen, or a busy Pi would stay dark.
+        if self.wrong_by and self.delay_count:
             lap.delay_ns = <int64_t>(self.delays[self.delay_count - 1] * lap.planned_ns)
         self.looks_off = self.is_long(lap) or self.is_short(lap)
         if self.wrong_by and self.looks_off:

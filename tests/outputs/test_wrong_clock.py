@@ -5,7 +5,7 @@ import pytest
 from tests.outputs.standins.bench import TM1903_AT_20_MA, Bench, artnet_frame, colours
 from tests.outputs.standins.pi import write
 from tests.support.patches import output
-from tests.support.process import wait_until
+from tests.support.process import pixelbridge, wait_until
 
 MOSI = 10
 IDLE_PI4 = 200, 500
@@ -30,6 +30,29 @@ def test_an_unheld_core_clock_is_refused_for_a_chip_with_a_current(tmp_path, chi
     assert "moves between 200 and 500 MHz" in message
     assert "--mend-boot" in message
     assert not bench.buffers(MOSI)
+
+
+def test_a_clock_held_by_core_freq_fixed_suits_the_bridge_and_doctor(tmp_path):
+    bench = Bench(tmp_path)
+    bench.switch("mailbox.denied")
+    write(tmp_path, "boot/firmware/config.txt", "core_freq_fixed=1\n")
+    with bench.running(on_spi("tm1903")) as bridge:
+        bench.show_rgb(bridge, MOSI, "tm1903", colours(3))
+    assert "ok    core clock" in pixelbridge("doctor", bench.patch, "--root", tmp_path / "root").stdout
+
+
+def test_a_chip_with_a_current_waits_until_it_is_known_that_the_core_clock_is_held(tmp_path):
+    bench = Bench(tmp_path)
+    bench.switch("mailbox.denied")
+    (tmp_path / "root/boot/firmware/config.txt").unlink()
+    with bench.running(on_spi("tm1804")) as bridge:
+        bridge.wait_for_log("Whether it is held is unknown")
+        bench.show_rgb(bridge, MOSI, "tm1804", colours(3))
+        bench.write_patch(on_spi("tm1903"))
+        assert bridge.reload()
+        bridge.wait_for_log("gets no data")
+        write(tmp_path, "boot/firmware/config.txt", HELD)  # the boot partition is mounted late
+        bridge.wait_for_log("The spi device works again")
 
 
 def test_other_chips_run_with_a_standing_warning_and_a_reload_to_a_tm1903_gets_no_data(tmp_path):
@@ -85,13 +108,18 @@ def test_a_tm1903_gets_no_pulse_on_a_wrong_clock_and_its_currents_first_once_tha
     assert bench.frames(gpio, "tm1903")[0] == TM1903_AT_20_MA * 3
 
 
+def slow_the_core_in_a_show(bench, bridge):
+    """Returns how many frames have gone out once the bridge has noticed."""
+    bench.show_rgb(bridge, MOSI, "tm1903", colours(100))
+    bench.set("core.mhz", 200)
+    bridge.wait_for_log("The spi clock is wrong")
+    return len(bench.sent(MOSI))
+
+
 def test_a_clock_that_goes_wrong_in_a_show_stops_the_data(tmp_path):
     bench = Bench(tmp_path)
     with bench.running(on_spi("tm1903", pixels=100)) as bridge:
-        bench.show_rgb(bridge, MOSI, "tm1903", colours(100))
-        bench.set("core.mhz", 200)
-        bridge.wait_for_log("The spi clock is wrong")
-        before = len(bench.sent(MOSI))
+        before = slow_the_core_in_a_show(bench, bridge)
         bridge.send(*artnet_frame(colours(100, seed=1)))
         bench.write_patch(on_spi("tm1903", pixels=100, current_ma=10))
         assert bridge.reload()
@@ -126,3 +154,44 @@ def test_a_machine_that_is_always_late_is_no_wrong_clock(tmp_path, board, driver
         for seed in range(30):
             bench.show_rgb(bridge, gpio, "tm1903", colours(50, seed))
     assert "ERROR" not in bridge.log
+
+
+def test_a_save_while_data_is_held_keeps_the_fault_and_the_blackout_of_dropped_pixels(tmp_path):
+    bench = Bench(tmp_path)
+    with bench.running(on_spi("tm1903", pixels=100)) as bridge:
+        before = slow_the_core_in_a_show(bench, bridge)
+        for pixels in (120, 10):  # each length needs the device opened anew
+            bench.write_patch(on_spi("tm1903", pixels=pixels))
+            assert bridge.reload()
+        assert "works again" not in bridge.log
+        assert len(bench.sent(MOSI)) == before
+        bench.buffers(MOSI).clear()
+        bench.set("core.mhz", 500)
+        bench.wait_for(MOSI, "tm1903", colours(10))
+    assert bench.frames(MOSI, "tm1903")[:2] == [TM1903_AT_20_MA * 120, bytes(3 * 120)]
+    assert "could not be blacked out" not in bridge.log
+
+
+def test_a_strip_moved_off_a_wrong_clock_plays_at_once(tmp_path):
+    bench = Bench(tmp_path, "pi5")
+    bench.set("pio.stretch", 2.5)
+    with bench.running(output(chip="tm1903", gpio=MOSI, driver="pio")) as bridge:
+        bridge.wait_for_log("The pio clock is wrong")
+        bench.write_patch(on_spi("tm1903"))
+        assert bridge.reload()
+        bench.show_rgb(bridge, MOSI, "tm1903", colours(3))
+
+
+def test_a_save_that_reopens_the_device_does_not_leave_a_tm1814_idle_for_a_new_trial(tmp_path):
+    bench = Bench(tmp_path)
+
+    def first_of(pixels):
+        edges = 2 * 32 * (pixels + 2)
+        return next((index for index, each in enumerate(bench.buffers(MOSI)) if len(each.edges) == edges), None)
+
+    with bench.running(on_spi("tm1814", pixels=20)) as bridge:
+        wait_until(lambda: first_of(20))
+        bench.write_patch(on_spi("tm1814", pixels=30))
+        assert bridge.reload()
+        first = wait_until(lambda: first_of(30))
+    assert any(each.edges for each in bench.buffers(MOSI)[first - 5 : first])

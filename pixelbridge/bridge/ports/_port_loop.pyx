@@ -12,7 +12,7 @@ from pixelbridge.outputs._device cimport Device
 
 cdef class PortLoop:
     cdef Device device
-    cdef readonly ClockCheck clock
+    cdef ClockCheck clock
     cdef bint has_probed  # the last thing sent was a probe
     cdef list ports  # keeps alive every port that the thread may touch
     cdef pthread_mutex_t mutex  # guards the next four
@@ -21,11 +21,11 @@ cdef class PortLoop:
     cdef void *running  # the Port that it may be touching
     cdef int64_t turn_began_ns
 
-    def __init__(self, Port port, Device device):
+    def __init__(self, Port port, Device device, ClockCheck clock):
         init_lock(&self.mutex)
         self.ports = [port]
         self.device = device
-        self.clock = ClockCheck()
+        self.clock = clock
         self.wanted = <void *>port
         self.demands = self.demands_of(port)
         self.turn_began_ns = clock_ns()

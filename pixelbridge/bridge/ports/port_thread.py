@@ -12,6 +12,7 @@ from pixelbridge.bridge.ports.devices import rest_first, simulated_device
 from pixelbridge.bridge.threads import start_thread, take_priority
 from pixelbridge.errors import DeviceError
 from pixelbridge.outputs import faults
+from pixelbridge.outputs._clock_check import ClockCheck
 from pixelbridge.outputs._device import Device
 from pixelbridge.outputs.plan import PortPlan
 from pixelbridge.rig.needs import PORT_PRIORITY
@@ -46,6 +47,7 @@ class PortThread:
         self._must_try = False  # its device has not been tried since the last switch
         self._started_ns = 0
         self._underruns = 0  # of the devices that it has closed
+        self._clock = ClockCheck()  # its verdict outlasts a device that is reopened for a new patch
         if not simulate:
             core_clock.boot_files()  # read now, before anybody can have edited them
 
@@ -62,11 +64,13 @@ class PortThread:
     @property
     def is_settled(self) -> bool:
         """Whether it has done all that it can for the last switch."""
-        return self.is_playing if self.is_alive else not (self.port and self._must_try)
+        if self.is_alive:
+            return self.is_playing or (bool(self._owed) and self._holds_back(self._last_run))
+        return not (self.port and self._must_try)
 
     @property
     def is_darkening(self) -> bool:
-        return bool(self._owed) and self.is_alive
+        return bool(self._owed) and self.is_alive and not self._holds_back(self._last_run)
 
     @property
     def open_plan(self) -> PortPlan | None:
@@ -95,12 +99,7 @@ class PortThread:
     @property
     def clock_wrong_by(self) -> float:
         """What a wrong clock multiplies every time by; 0 unless it is wrong."""
-        return opened.loop.clock.wrong_by if (opened := self._open) else 0
-
-    @property
-    def is_held(self) -> bool:
-        """Whether its strips get no data, because the clock is wrong."""
-        return bool(self.clock_wrong_by and (port := self._last_run) and port.plan.takes_current)
+        return self._clock.wrong_by if self._open else 0
 
     @property
     def underruns(self) -> int:
@@ -131,13 +130,14 @@ class PortThread:
             last = self._last_run
             if last and self._owed:
                 self._owed = {gpio for gpio in self._owed if last.dark_ns(gpio) > time.monotonic_ns()}
-                if self.is_held or not (self.port or self.is_alive):
+                escapes_clock = self._holds_back(last) and not self._holds_back(self.port)
+                if escapes_clock or not (self.port or self.is_alive):
                     self._give_up_blackouts()
                 if not self._owed:
                     self._must_try = True
                     self._tell_loop()
             if not (self.port or self.is_alive):
-                self._last_run = None
+                self._last_run, self._clock = None, ClockCheck()
 
     def start(self, *, again: bool) -> None:
         """Opens the device, unless the thread is alive. Only with `again` does it try twice for one switch."""
@@ -149,6 +149,13 @@ class PortThread:
     @property
     def _next(self) -> Port | None:
         return self._last_run if self._owed else self.port
+
+    def _holds_back(self, port: Port | None) -> bool:
+        """Whether the clock is so wrong that this port gets no data."""
+        stretch = self.clock_wrong_by
+        if not (stretch and port and port.plan.takes_current and (tolerance := port.plan.tolerance)):
+            return False
+        return port is self._last_run or not tolerance[0] <= stretch <= tolerance[1]
 
     def _give_up_blackouts(self) -> None:
         for gpio in sorted(self._owed):
@@ -198,9 +205,10 @@ class PortThread:
                 return
             if self._failure:
                 port.forget_currents()
+                self._clock = ClockCheck()
             self._failure = None
             rest_first(device, plan, time.monotonic_ns())
-            loop = PortLoop(port, device)
+            loop = PortLoop(port, device, self._clock)
             self._last_run = port
             self._open = _Open(plan, device, loop, warning)
         take_priority(PORT_PRIORITY)
