@@ -28,7 +28,7 @@ _FILTERS = {
     0x17: "pi5",
     **dict.fromkeys((0x18, 0x1A), "cm5 pi5"),
     0x19: "pi500 pi5",
-    0x1B: "cm0 pi02 pi0w pi0",
+    0x1B: "cm0",  # the only one that Raspberry Pi's dtapply gives it
 }
 
 

@@ -92,3 +92,13 @@ def test_the_offered_ending_takes_effect_after_any_file(pi, pieces):
     (pi.root / CONFIG).write_bytes(before + "\n".join(["", *ending]).encode())
     boot = BootFiles(Machine(pi.root))
     assert (boot.value("dtparam=audio"), boot.value("core_freq")) == ("off", "500")
+
+
+def test_a_cm0_holds_its_core_clock_under_its_own_filter(tmp_path):
+    Pi(tmp_path, "zero2", "[pi0]\ncore_freq=250\n")
+    revision = tmp_path / "proc/device-tree/system/linux,revision"
+    revision.parent.mkdir(exist_ok=True)
+    revision.write_bytes(0x9021B0.to_bytes(4))
+    boot = BootFiles(Machine(tmp_path))
+    assert boot.value("core_freq") is None
+    assert "[cm0]" in boot.ending(["core_freq=250"])
