@@ -104,7 +104,8 @@ def test_no_key_of_a_patch_can_name_a_file_or_device():
         if free_text(each)
     }
     labels = {"Node.name", "Supply.name", "Output.name", "Output.supply", "Segment.name"}
-    patterned = {"Web.listen", "Output.order", "Output.on_loss", "Segment.layout"}
+    labels |= {"Canvas.name", "Segment.canvas"}
+    patterned = {"Web.listen", "Output.order", "Output.on_loss", "Segment.layout", "Canvas.layout"}
     assert keys == labels | patterned | {"Input.interfaces"}
     assert all(table["additionalProperties"] is False for table in tables.values())
 
