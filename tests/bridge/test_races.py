@@ -44,6 +44,7 @@ def console():
 done, supply = threading.Event(), [{"name": "psu", "max_current_a": 0.1}]
 with watched(*outputs(0), supply=supply) as stage:
     bridge, monitor, sender = stage.bridge, Monitor(stage.bridge), threading.Thread(target=console)
+    log = bridge.path.start_log(time.monotonic_ns())
     sender.start()
     for turn in range(1, 40):
         change(bridge, *outputs(turn), supply=supply)
@@ -53,6 +54,8 @@ with watched(*outputs(0), supply=supply) as stage:
             bridge.path.overrides.animate(bridge.path.built, time.monotonic())
             monitor.review(time.monotonic_ns(), [])
             monitor.status()
+            bridge.path.local.commit({1: bytes([turn])}, time.monotonic_ns(), name="show", priority=100 + turn % 2)
+            log.take()
             bridge.watch()
     done.set()
     sender.join()
