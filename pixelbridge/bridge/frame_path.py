@@ -18,7 +18,7 @@ from pixelbridge.bridge.ports._tap import Tap
 from pixelbridge.bridge.ports.built_rig import BuiltRig
 from pixelbridge.outputs.drivers import DRIVERS
 from pixelbridge.outputs.plan import PortPlan
-from pixelbridge.patch.plan import OnLoss, OutputPlan
+from pixelbridge.patch.plan import OutputPlan
 from pixelbridge.rig.compile import Rig
 
 Watcher = Callable[[PortPlan, int, bytes], None]
@@ -48,6 +48,9 @@ class FramePath:
     def switch(self, built: BuiltRig) -> None:
         """Sets the rig's power limits, and routes frames to its ports. Those that it replaces get no more."""
         self._set_limits(built)
+        for port in built.ports.values():
+            runs = (run for output in port.outputs for run in output.pixel_runs + output.control_runs)
+            port.feed.serve(runs, port.plan.frame_ns)
         self._route(built)
         self.built = built
 
@@ -74,7 +77,7 @@ class FramePath:
         if trigger := rig.playback.trigger:
             feeds.append(Feed([trigger.universe]))  # a universe is patched while a feed holds it
         ring = self._log.ring_for(rig.universes) if self._log else None
-        _control.route(self.receiver, inputs, [*feeds, ring] if ring else feeds, runs, _forgetful(rig))
+        _control.route(self.receiver, inputs, [*feeds, ring] if ring else feeds, runs)
         if self._log and ring:
             self._log.follow(ring)
 
@@ -125,9 +128,3 @@ class FramePath:
         if self.built.ports:  # a strip that a running bridge did not drive is dark
             for gpio in newcomers.keys() - self.built.outputs.keys():
                 self._budget.stop_waiting_for(gpio)
-
-
-def _forgetful(rig: Rig) -> set[int]:
-    """The universes that on_loss clears. A later source that sends fewer slots must not bring their old look back."""
-    outputs = (output for output in rig.outputs.values() if output.loss.action is not OnLoss.HOLD)
-    return {universe for output in outputs for universe in output.pixel_universes}
