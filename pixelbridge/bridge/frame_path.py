@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from itertools import count
 
-from pixelbridge.bridge.merge import _control
+from pixelbridge.bridge.merge import _control, _survey
 from pixelbridge.bridge.merge._feed import Feed
 from pixelbridge.bridge.merge._local import LocalSender
 from pixelbridge.bridge.merge._receiver import Receiver
@@ -54,8 +54,20 @@ class FramePath:
         self._route(built)
         self.built = built
 
+    def start_on_local_frame(self) -> None:
+        """Call it before the ports run. If a show is ready, they begin with it, so that a restart makes no blink."""
+        for port in self.built.ports.values() if self.local.frames else ():
+            port.skip_black_start()
+
+    def trigger_level(self) -> int:
+        """What a console sends in the trigger slot, or 0 if none does."""
+        if (trigger := self.built.rig.playback.trigger) is None:
+            return 0
+        heard = _survey.console_levels(self.receiver, [trigger.universe]).get(trigger.universe)
+        return heard.levels[trigger.address - 1] if heard and heard.is_live else 0
+
     def start_log(self, now_ns: int, memory_bytes: int = MEMORY_BYTES) -> FrameLog:
-        """Starts copying merged frames, from the present look on, and ends any earlier log.
+        """Starts copying the consoles' frames, from the present look on, and ends any earlier log.
 
         Like `stop_log` and `switch`, it needs the bridge's lock. Reading the log does not.
         """

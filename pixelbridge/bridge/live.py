@@ -4,9 +4,11 @@ import logging
 import threading
 import time
 from collections.abc import Collection
+from pathlib import Path
 
 from pixelbridge.bridge.frame_path import WHOLE_BUFFER, FramePath, Watcher
 from pixelbridge.bridge.inputs.network import ANY_ADDRESS, Network
+from pixelbridge.bridge.playing.host import ShowHost
 from pixelbridge.bridge.ports.built_rig import BuiltRig
 from pixelbridge.bridge.ports.port_threads import PortThreads
 from pixelbridge.errors import DeviceError
@@ -28,17 +30,25 @@ class Bridge:
         watcher: Watcher | None = None,
         watched_bytes: int = WHOLE_BUFFER,
         needs_a_device: bool = True,
+        patch_path: Path | None = None,
     ) -> None:
-        """Starts sending and listening. Raises a DeviceError if a socket, or every device, fails to open."""
+        """Starts sending and listening. Raises a DeviceError if a socket, or every device, fails to open.
+
+        Its shows lie beside `patch_path`.
+        """
         self.simulate = simulate
         self.lock = threading.Lock()
         self.path = FramePath(rig, tap_bytes=watched_bytes if watcher else None)
         self.network = Network(self.path.receiver, rig, address)
+        self.path.local.wake = self.network.listener.nudge
+        self.shows = ShowHost(self, patch_path)
         self.threads = PortThreads(simulate=simulate)
         self._watcher = watcher
         self._replaced: list[BuiltRig] = []  # whose ports may still be sending their last frames
         self.started_ns = time.monotonic_ns()
         try:
+            self.shows.follow_patch()
+            self.path.start_on_local_frame()
             self.threads.switch(self.path.built.ports)
             self.network.switch(rig)
             self.threads.settle(self.lock)
@@ -76,10 +86,12 @@ class Bridge:
         self._replaced.append(self.path.built)
         self.path.switch(built)
         self.threads.switch(built.ports)
+        self.shows.wake()
         self.network.switch(built.rig)  # last, since a socket that it closes could not be had back
 
     def settle(self) -> None:
         """Waits for the threads after a switch, without holding the lock for long."""
+        self.shows.follow_patch()
         self.threads.settle(self.lock)
         with self.lock:
             self.threads.report()
@@ -97,6 +109,8 @@ class Bridge:
 
     def close(self) -> None:
         """The strips keep their last look."""
+        self.shows.close()
+        self.path.local.wake = None
         self.network.close()
         self.threads.switch({})
         self.threads.settle(self.lock)

@@ -1,5 +1,7 @@
 """Runs the frame path on a clock of our own, with simulated devices. `pixelbridge replay` and the tests use it."""
 
+from collections.abc import Callable
+
 from pixelbridge.bridge.diagnosis.findings import Diagnosis
 from pixelbridge.bridge.frame_path import WHOLE_BUFFER, FramePath, Watcher
 from pixelbridge.bridge.merge import _survey
@@ -17,6 +19,7 @@ class Replay:
         self.diagnosis = Diagnosis(self.path.receiver, rig)
         self.now_ns = 0
         self.settled_ns = 0  # when all that has been sent will have latched
+        self.chores: list[Callable[[int], int]] = []  # each takes the time, and returns when to come again
         self._watcher = watcher
         self._review_ns = _REVIEW_NS
         self.devices = {plan.driver: simulated_device(plan) for plan in rig.ports}
@@ -37,7 +40,7 @@ class Replay:
 
     def _step(self) -> int:
         receiver = self.path.receiver
-        next_ns = receiver.step(self.now_ns)
+        next_ns = min([*(chore(self.now_ns) for chore in self.chores), receiver.step(self.now_ns)])
         for event in _survey.take_events(receiver):
             self.diagnosis.on_event(event, self.now_ns)
         if self.now_ns >= self._review_ns:

@@ -109,6 +109,7 @@ class Service:
                 "artnet_offset": bridge.rig.patch.input.artnet_offset,
             },
             **self.monitor.status(),
+            **bridge.shows.status(),
         }
 
     async def _change(self, save: Save | None, checks: Iterable[Check] = ()) -> None:
@@ -200,7 +201,7 @@ class Service:
 
     def _review(self) -> None:
         now_ns, discovery, monitor = time.monotonic_ns(), self.discovery, self.monitor
-        troubles = list(self.bridge.network.troubles)
+        troubles = [*self.bridge.network.troubles, *self.bridge.shows.troubles]
         if locating := discovery.indicator is Indicator.LOCATE:
             troubles.append("A console has asked to locate this node, with ArtAddress.")
         if discovery.refused_command:

@@ -36,7 +36,9 @@ def run_file(
             watcher = recording.add if recording else None
             # On an appliance the page is the only place to read why a device will not open, so it must stay up.
             unattended = under_systemd() and rig.patch.web is not None
-            return Bridge(rig, simulate=simulate, address=address, watcher=watcher, needs_a_device=not unattended)
+            return Bridge(
+                rig, simulate=simulate, address=address, watcher=watcher, needs_a_device=not unattended, patch_path=path
+            )
 
         bridge = stack.enter_context(closing(file.start(start)))
         for warning in warnings(bridge.rig):

@@ -29,7 +29,7 @@ def put_show(folder, name, data):
 class Building(Stage):
     def __init__(self, folder, *outputs, at="2027-01-01T12:00:00", known=True, schedule=(), **playback):
         tables = {"schedule": list(schedule)} if schedule else {}
-        super().__init__(*outputs, warm_up_ms=0, playback={"timezone": "UTC", "fade_s": 0, **playback}, **tables)
+        super().__init__(*outputs, warm_up_ms=None, playback={"timezone": "UTC", "fade_s": 0, **playback}, **tables)
         self.playing = ReplayedPlayer(self.path, ShowStore(folder / "patch.toml"), time_of_day(at, known=known))
         self.player = self.playing.player
         self.is_stalled = False  # as if the player's thread waited for the card or the GIL

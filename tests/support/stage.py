@@ -27,7 +27,8 @@ class Stage:
         self.replay = Replay(self.rig, self._on_buffer)
         self.path = self.replay.path
         self.receiver = self.path.receiver
-        self.wait(warm_up_ms)
+        if warm_up_ms is not None:
+            self.wait(warm_up_ms)
 
     def _on_latch(self, name, chain, time_ns):
         self.latches[name].append(Latch(time_ns, chain.pixels, chain.currents_ma, chain.constant))

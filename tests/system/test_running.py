@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 from pixelbridge.system import unit
+from tests.support.building import numbered, put_show
 from tests.support.needs import need_namespaces, need_program
 from tests.support.netns import Namespace
 from tests.support.packets import artdmx, artpoll, sacn
@@ -20,6 +21,7 @@ from tests.support.patches import output, patch_text, rig_of
 from tests.support.process import COMMAND, RunningBridge, own_loopback_address, wait_until
 
 WEB = {"listen": "0.0.0.0:8080"}
+PLAYBACK = {"default": "a", "follow_fpp": True, "timezone": "Europe/London"}
 
 
 @contextmanager
@@ -72,7 +74,8 @@ class Show:
         self.patch.parent.mkdir()
         self.last_good = folder / "show/patch.toml.last-good"
         for file in (self.patch, self.last_good):
-            file.write_text(patch_text(output(driver="spi"), web=WEB))
+            file.write_text(patch_text(output(driver="spi"), web=WEB, playback=PLAYBACK, schedule=[{"show": "a"}]))
+        put_show(self.patch.parent, "a", numbered(1))
         (folder / "token").write_text("a-long-token\n")
         self.unit = unit.unit_text(rig_of(output(driver="spi")), self.patch, "nobody", name_board=False)
 
@@ -109,7 +112,7 @@ class Show:
         with self.namespace.socket() as sock:
             for packet, port in ((artdmx(1, bytes(10)), 6454), (artpoll(), 6454), (sacn(1, bytes(9)), 5568)):
                 sock.sendto(packet, ("127.0.0.1", port))
-        for path in ("/", "/api/status", "/api/patch", "/api/qlcplus.zip", "/metrics"):
+        for path in ("/", "/api/status", "/api/patch", "/api/qlcplus.zip", "/metrics", "/api/shows/a"):
             assert self.ask("GET", path) == 200
         wait_for(self.notices, b"WATCHDOG=1")
 
@@ -118,8 +121,20 @@ class Show:
             connection.sock = self.namespace.socket(socket.SOCK_STREAM)
             connection.sock.settimeout(60)
             connection.sock.connect(("127.0.0.1", 8080))
-            connection.request(method, path, body, {"Authorization": "Bearer a-long-token", "If-Match": "*"})
+            headers = {"Authorization": "Bearer a-long-token", "If-Match": "*", "Content-Type": "application/json"}
+            connection.request(method, path, body, headers)
             return connection.getresponse().status
+
+    def use_shows(self):
+        assert self.ask("PUT", "/api/shows/a", numbered(1)) == 200
+        for method, path, body in (
+            ("PUT", "/api/recording", '{"name": "b"}'),
+            ("DELETE", "/api/recording", None),
+            ("POST", "/api/shows/c/look", None),
+            ("POST", "/api/shows/a/trim", '{"until_s": 0.1}'),
+            ("DELETE", "/api/shows/c", None),
+        ):
+            assert self.ask(method, path, body) == 200
 
     def save(self):
         return self.ask("PUT", "/api/patch", patch_text(output(driver="spi", pixels=9), web=WEB))
@@ -158,6 +173,7 @@ def test_a_run_stays_inside_the_filters_and_writes_only_when_the_patch_changes(s
         show.play()
         show.reload(pid)
         normal = trace.read_text()
+        show.use_shows()
         assert show.save() == 200
     whole = trace.read_text()
 

@@ -52,7 +52,7 @@ class Site:
     def __init__(self, path, token=None):
         self.path, self.token, self.address = path, token, own_loopback_address()
         file = PatchFile(path, BOARDS["pi4"])
-        self.bridge = file.start(lambda rig: Bridge(rig, simulate=True, address=self.address))
+        self.bridge = file.start(lambda rig: Bridge(rig, simulate=True, address=self.address, patch_path=path))
         ready = Future()
         self._thread = threading.Thread(target=asyncio.run, args=[self._serve(file, ready)], daemon=True)
         self._thread.start()

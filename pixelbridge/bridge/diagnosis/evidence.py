@@ -93,7 +93,8 @@ class Evidence:
 
     @cached_property
     def never_heard(self) -> set[int]:
-        return {number for number in self.silent if not self.universes[number].heard}
+        """A universe in which a show plays is not among them, since it may need no console."""
+        return {number for number in self.silent if not (self.universes[number].heard or self.universes[number].local)}
 
     @property
     def places(self) -> list[Place]:

@@ -130,9 +130,13 @@ cdef class Listener:
         cdef uint64_t word
         read(self.news_fd, &word, sizeof(word))
 
+    def nudge(self):
+        """Has the thread ask the receiver anew when it next has something to do."""
+        os.eventfd_write(self.nudge_fd, 1)
+
     def stop(self):
         self.stopping = True
-        os.eventfd_write(self.nudge_fd, 1)
+        self.nudge()
 
     def close(self):
         os.close(self.news_fd)

@@ -27,6 +27,7 @@ def _protocols(rig: Rig) -> set[Protocol]:
 class Network:
     def __init__(self, receiver: Receiver, rig: Rig, address: str) -> None:
         """A socket bound to one address gets unicast only, so it joins no groups."""
+        self.address = address
         self._joins_groups = ipaddress.ip_address(address).is_unspecified
         self._rig = rig
         self._sync_addresses: list[int] = []  # oldest first; an entry past the limit only marks that there are more

@@ -12,7 +12,7 @@ from pixelbridge.bridge.merge._local_frame cimport LocalFrame
 from pixelbridge.bridge.merge._merge cimport merge
 from pixelbridge.bridge.merge._receiver cimport Receiver, Settings
 from pixelbridge.bridge.merge._roster cimport Roster
-from pixelbridge.bridge.merge._state cimport MAX_FEEDS, Source, Universe
+from pixelbridge.bridge.merge._state cimport CONSOLES, MAX_FEEDS, Source, Universe
 
 from pixelbridge.bridge.packets.protocols import Protocol
 
@@ -64,7 +64,7 @@ def route(Receiver receiver, inputs, feeds, ddp_runs):
             receiver.settings = settings
             receiver.ddp.spans, receiver.ddp.span_count = spans, span_count
             receiver.sync.always_runs_free = runs_free
-            rewire(receiver.roster, wirings, ltp, receiver.local_frame)
+            rewire(receiver.roster, wirings, ltp, <LocalFrame>receiver.cues.current())
             receiver.sweep_ns = 0  # what a source is waiting for may have changed
             unlock(&receiver.mutex)
         receiver.routing = routing
@@ -111,7 +111,9 @@ cdef void rewire(Roster roster, const Wiring *wirings, bint ltp, LocalFrame loca
     cdef Universe *universe
     cdef const Source *openers[MAX_SENDERS]
     roster.framer.close_rounds(unfinished(roster, wirings), ~0ULL)
+    roster.framer.logs = 0
     for place in range(MAX_FEEDS):
+        roster.framer.logs |= (wirings[place].intake != NULL and wirings[place].intake.is_log) << place
         if wirings[place].intake and wirings[place].intake != roster.framer.intakes[place]:
             wirings[place].intake.feed = wirings[place].feed
             wirings[place].intake.members.feed = place
@@ -139,10 +141,12 @@ cdef void rewire(Roster roster, const Wiring *wirings, bint ltp, LocalFrame loca
                 roster.unpatched -= 1
             universe.feeds |= 1U << place
             universe.unpublished |= 0 if universe.lost_ns == -NEVER else universe.feeds & new_feeds
+            if universe.owner != CONSOLES:
+                roster.framer.mark_for_strips(universe)
             if universe.has_lost_slots:  # the feed may now read others of them
                 roster.framer.mark(universe)
             wirings[place].intake.members.universes[index] = universe
-    local_frame.enter(roster)
+    local_frame.enter(roster, False)
     find_openers(roster, openers)
     for place in range(MAX_FEEDS):
         if new_feeds >> place & 1:
@@ -185,6 +189,7 @@ def command(Receiver receiver, int number, str action):
         elif universe:
             if clears:
                 memset(universe.merged, 0, SLOTS)
+                memset(universe.fade.still, 0, SLOTS)
                 for index in range(universe.source_count):
                     memset(universe.sources[index].buffers.levels, 0, SLOTS)
                     memset(universe.sources[index].buffers.incoming, 0, SLOTS)

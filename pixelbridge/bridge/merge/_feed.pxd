@@ -33,6 +33,7 @@ cdef struct Round:  # the universes of one sender that are waiting to go out tog
 
 cdef struct Intake:  # the receiver's side of a feed, under the receiver's lock
     void *feed  # NULL until it is wired in
+    bint is_log
     Members members
     int64_t wire_ns  # how long a frame keeps the reader busy
     uint64_t open_rounds  # a bit for each sender
@@ -53,6 +54,7 @@ cdef class Feed:
     cdef sem_t bell
 
     cdef News gather(self, unsigned feed_bit) noexcept nogil
+    cdef const uint8_t *levels_of(self, const Universe *universe) noexcept nogil
     cdef bint differs(self, int page, const Universe *universe) noexcept nogil
     cdef bint copy_losses(self, int page, const Universe *universe) noexcept nogil
     cdef void publish(self, unsigned feed_bit, int64_t now_ns) noexcept nogil

@@ -9,7 +9,7 @@ from posix.time cimport CLOCK_MONOTONIC, timespec
 
 from pixelbridge._limits cimport SLOTS
 from pixelbridge._native cimport NEVER, as_timespec, init_lock, lock, reserve, unlock
-from pixelbridge.bridge.merge._state cimport Universe
+from pixelbridge.bridge.merge._state cimport CONSOLES, LOCAL, Universe
 from pixelbridge.patch._tables cimport Snapshot, allot_snapshot
 
 
@@ -72,33 +72,43 @@ cdef class Feed:
                     news = CHANGES
                 else:
                     news = REPEATS
-                memcpy(self.latest.slots + (index + 1) * SLOTS, universe.merged, SLOTS)
+                memcpy(self.latest.slots + (index + 1) * SLOTS, self.levels_of(universe), SLOTS)
         self.fresh |= news == CHANGES
         unlock(&self.mutex)
         return news
 
+    cdef const uint8_t *levels_of(self, const Universe *universe) noexcept nogil:
+        if self.intake.is_log:
+            return universe.merged
+        return universe.shown
+
     cdef bint differs(self, int page, const Universe *universe) noexcept nogil:
         cdef const uint8_t *before = self.latest.slots + page * SLOTS
         cdef const uint8_t *read = self.read + page * SLOTS
+        cdef const uint8_t *levels = self.levels_of(universe)
         cdef uint8_t changed_bits = 0
         cdef int slot
         for slot in range(SLOTS):
-            changed_bits |= (before[slot] ^ universe.merged[slot]) & read[slot]
+            changed_bits |= (before[slot] ^ levels[slot]) & read[slot]
         return changed_bits != 0
 
     cdef bint copy_losses(self, int page, const Universe *universe) noexcept nogil:
         # Returns whether they have changed.
         cdef int64_t *slot_lost_ns = self.latest.slot_lost_ns + page * SLOTS
         cdef bint had_lost_slots = self.latest.has_lost_slots[page], has_lost_slots = False
-        cdef bint changed = self.latest.lost_ns[page] != universe.lost_ns
+        cdef bint of_consoles = self.intake.is_log or universe.owner == CONSOLES
+        cdef int64_t all_lost_ns = universe.lost_ns
+        if not of_consoles:
+            all_lost_ns = NEVER if universe.owner == LOCAL else universe.left_ns
+        cdef bint changed = self.latest.lost_ns[page] != all_lost_ns
         cdef int64_t lost_ns
         cdef int slot
-        for slot in range(SLOTS if universe.has_lost_slots else 0):
+        for slot in range(SLOTS if of_consoles and universe.has_lost_slots else 0):
             lost_ns = universe.slot_lost_ns[slot] if self.read[page * SLOTS + slot] else NEVER
             has_lost_slots |= lost_ns != NEVER
             changed |= had_lost_slots and lost_ns != slot_lost_ns[slot]
             slot_lost_ns[slot] = lost_ns
-        self.latest.lost_ns[page], self.latest.has_lost_slots[page] = universe.lost_ns, has_lost_slots
+        self.latest.lost_ns[page], self.latest.has_lost_slots[page] = all_lost_ns, has_lost_slots
         return changed or has_lost_slots != had_lost_slots
 
     cdef bint take(self, Snapshot *snapshot, bint even_if_stale) noexcept nogil:

@@ -12,6 +12,7 @@ cdef class Framer:
     cdef Intake *intakes[MAX_FEEDS]  # or NULL; the receiver keeps their feeds alive
     cdef Sender *senders
     cdef uint64_t tick  # counts arrivals, to order those that share a time
+    cdef unsigned logs  # the feeds that get the consoles' levels, and not what the strips show
     cdef unsigned unpublished  # the feeds that have marked universes
     cdef int64_t now_ns  # the latest time that the receiver was told
 
@@ -20,6 +21,7 @@ cdef class Framer:
     cdef bint join_round(self, int feed, const Universe *universe, Source *source, int64_t now_ns) noexcept nogil
     cdef void release(self, Universe *universe, Source *source) noexcept nogil
     cdef void mark(self, Universe *universe) noexcept nogil
+    cdef void mark_for_strips(self, Universe *universe) noexcept nogil
     cdef void publish(self) noexcept nogil
     cdef void close_rounds(self, unsigned feeds, uint64_t senders) noexcept nogil
     cdef int64_t advance(self, int64_t now_ns) noexcept nogil

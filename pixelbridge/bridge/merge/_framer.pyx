@@ -105,6 +105,10 @@ cdef class Framer:
         universe.unpublished = universe.feeds
         self.unpublished |= universe.feeds
 
+    cdef void mark_for_strips(self, Universe *universe) noexcept nogil:
+        universe.unpublished |= universe.feeds & ~self.logs
+        self.unpublished |= universe.feeds & ~self.logs
+
     cdef void publish(self) noexcept nogil:
         cdef int feed
         while self.unpublished:
@@ -125,7 +129,7 @@ cdef class Framer:
         cdef int64_t due_ns, next_ns = NEVER
         cdef uint64_t waiting
         cdef int feed, sender
-        self.now_ns = now_ns
+        self.now_ns = max(self.now_ns, now_ns)
         for feed in range(MAX_FEEDS):
             waiting = self.intakes[feed].open_rounds if self.intakes[feed] else 0
             while waiting:

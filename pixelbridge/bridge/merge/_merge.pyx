@@ -11,7 +11,8 @@ from libc.string cimport memcpy, memset
 
 from pixelbridge._limits cimport SLOTS
 from pixelbridge._native cimport NEVER
-from pixelbridge.bridge.merge._state cimport SETTLED, Buffers, Source, Universe
+from pixelbridge.bridge.merge._handover cimport hand_to
+from pixelbridge.bridge.merge._state cimport CONSOLES, LOCAL, NOBODY, SETTLED, Buffers, Source, Universe
 
 cdef enum:
     NO_SAY = -2
@@ -39,8 +40,20 @@ cdef void commit(Universe *universe, Source *source, int64_t now_ns) noexcept no
 
 
 cdef void merge(Universe *universe, int64_t now_ns) noexcept nogil:
+    cdef bint local_wins = universe.local != NULL and yields_to_local(universe)
+    if universe.owner == LOCAL and universe.local and not local_wins:  # a console takes over the whole universe
+        memset(universe.merged, 0, SLOTS)
+        universe.reach = 0
+    merge_consoles(universe, now_ns)
+    if local_wins:
+        hand_to(universe, LOCAL, now_ns)
+    elif universe.owner != CONSOLES or universe.fade.is_running:
+        hand_to(universe, CONSOLES if universe.lost_ns == NEVER or universe.owner == CONSOLES else NOBODY, now_ns)
+
+
+cdef void merge_consoles(Universe *universe, int64_t now_ns) noexcept nogil:
     cdef int index, top = NO_SAY, winners = 0, longest = 0, settled = 0
-    cdef bint by_slot = False, had_local = universe.local_shown
+    cdef bint by_slot = False
     cdef Source *source
     cdef Source *winner = NULL
     for index in range(universe.source_count):
@@ -55,17 +68,9 @@ cdef void merge(Universe *universe, int64_t now_ns) noexcept nogil:
         elif source.priority == top:
             winners += 1
 
-    universe.local_shown = universe.local != NULL and yields_to_local(universe)
-    if universe.local_shown:
-        memcpy(universe.merged, universe.local, SLOTS)
-        universe.reach, universe.lost_ns, universe.has_lost_slots = SLOTS, NEVER, False
-        return
     if not winner:
         universe.lost_ns = min(universe.lost_ns, now_ns)
         return
-    if had_local and universe.local:  # a console takes over the whole universe
-        memset(universe.merged, 0, SLOTS)
-        universe.reach = 0
     universe.reach = max(universe.reach, longest)
     if winners == 1 and not by_slot:
         winner.shown, settled = True, winner.size

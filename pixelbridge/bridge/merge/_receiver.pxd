@@ -1,8 +1,8 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 
 from pixelbridge._native cimport pthread_mutex_t
+from pixelbridge.bridge.merge._cues cimport Cues
 from pixelbridge.bridge.merge._ddp cimport Ddp
-from pixelbridge.bridge.merge._local_frame cimport LocalFrame
 from pixelbridge.bridge.merge._roster cimport Roster
 from pixelbridge.bridge.merge._sightings cimport Sightings
 from pixelbridge.bridge.merge._state cimport Source, Universe
@@ -21,11 +21,12 @@ cdef class Receiver:
     cdef Roster roster
     cdef Sync sync
     cdef Ddp ddp
+    cdef Cues cues
     cdef Sightings sightings
     cdef Settings settings
     cdef object control_lock  # between Python threads that replace the next two; taken before the mutex
     cdef list routing  # the feeds by their places, then the memory that the tables point into
-    cdef LocalFrame local_frame  # the local sender's newest, which universes point into
+    cdef dict local_frames  # by number: those that `cues` and the universes point into
     cdef int64_t sweep_ns
     cdef int64_t held  # packets held since the latest sync
     cdef int64_t before_sync  # packets still to come before the next sync, going by the sender's universes

@@ -5,9 +5,9 @@ from libc.string cimport memcmp, memcpy, memset
 
 from pixelbridge._limits cimport MAX_SENDERS, SLOTS
 from pixelbridge._native cimport NEVER, address_of, init_lock, lock, unlock
+from pixelbridge.bridge.merge._cues cimport Cues
 from pixelbridge.bridge.merge._ddp cimport Ddp
 from pixelbridge.bridge.merge._journal cimport SENDER_DISPLACED, SENDER_STUCK, SENDER_TERMINATED, SENDER_TIMED_OUT
-from pixelbridge.bridge.merge._local_frame cimport LocalFrame
 from pixelbridge.bridge.merge._merge cimport merge
 from pixelbridge.bridge.merge._roster cimport Roster
 from pixelbridge.bridge.merge._sequence cimport SAME_PACKET, accept, fingerprint_of, recall
@@ -52,7 +52,7 @@ cdef class Receiver:
         self.sightings = Sightings()
         self.control_lock = threading.Lock()
         self.routing = [{}]
-        self.local_frame = LocalFrame({}, "", 0, 0)
+        self.cues, self.local_frames = Cues(), {}
         self.sweep_ns = NEVER
 
     def hear(self, int protocol, payload, uint32_t address, int64_t now_ns, int interface=0):
@@ -133,7 +133,7 @@ cdef class Receiver:
         cdef int64_t next_ns = self.roster.framer.advance(now_ns)
         if now_ns >= self.sweep_ns:
             self.sweep(now_ns)
-        return min(next_ns, self.sweep_ns)
+        return min(next_ns, self.sweep_ns, self.cues.advance(self.roster))
 
     cdef int packets_to_go(self) noexcept nogil:
         # A guess at how many packets must still come before a frame that has begun can go out; 0 between frames.

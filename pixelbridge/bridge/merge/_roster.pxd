@@ -11,6 +11,8 @@ cdef struct Storage:
     uint8_t merged[SLOTS]
     int64_t slot_lost_ns[SLOTS]
     Buffers buffers[MAX_SOURCES]
+    uint8_t still[SLOTS]
+    uint8_t mixed[SLOTS]
 
 
 cdef class Roster:

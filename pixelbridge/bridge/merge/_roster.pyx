@@ -65,6 +65,8 @@ cdef class Roster:
         universe.ltp = self.ltp
         universe.lost_ns = -NEVER
         universe.merged = self.storage[place].merged
+        universe.shown = universe.merged
+        universe.fade.still, universe.fade.mixed = self.storage[place].still, self.storage[place].mixed
         memset(universe.merged, 0, SLOTS)
         universe.slot_lost_ns = self.storage[place].slot_lost_ns
         for index in range(MAX_SOURCES):

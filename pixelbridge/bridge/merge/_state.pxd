@@ -118,6 +118,19 @@ cdef struct Source:
     uint64_t packets
     uint64_t lost
 
+cdef enum Owner:  # of what the strips get of a universe
+    CONSOLES
+    LOCAL
+    NOBODY  # the local sender has left, and no console has come
+
+cdef struct Fade:  # from one owner or scene to the next
+    bint is_running
+    bint is_live  # it starts from the outgoing levels as they play on, and not from `still`
+    int64_t start_ns, length_ns
+    int64_t mixed_ns
+    uint8_t *still
+    uint8_t *mixed
+
 cdef struct Universe:
     bint in_use
     int number
@@ -127,14 +140,18 @@ cdef struct Universe:
     bint cancel_merge  # ArtAddress: the next ArtDmx takes the universe for itself
     bint exclusive  # after cancel-merge, only one Art-Net source is admitted
     uint32_t changes
-    uint8_t *merged
+    uint8_t *merged  # of the consoles alone, as are the losses below
     int reach  # no source has sent a slot past this many
     int64_t lost_ns  # this and the next two are as in Snapshot
     bint has_lost_slots
     int64_t *slot_lost_ns
     const uint8_t *local  # the local sender's levels, or NULL if its frame lacks this universe
+    const uint8_t *leaving  # its scene before, or NULL
     int local_priority
-    bint local_shown
+    Owner owner
+    int64_t left_ns  # when NOBODY became the owner
+    Fade fade
+    const uint8_t *shown  # what the strips get
     int source_count
     Source sources[MAX_SOURCES]  # last, so that a copy can leave out those not in use
 

@@ -9,14 +9,14 @@ from pixelbridge.bridge.merge._journal cimport JOURNAL_SIZE, Entry
 from pixelbridge.bridge.merge._local_frame cimport LocalFrame
 from pixelbridge.bridge.merge._receiver cimport Receiver
 from pixelbridge.bridge.merge._sightings cimport MAX_SIGHTINGS, Note
-from pixelbridge.bridge.merge._state cimport Sender, Source, Tally, Universe
+from pixelbridge.bridge.merge._state cimport CONSOLES, LOCAL, Sender, Source, Tally, Universe
 from pixelbridge.bridge.packets._parse cimport NAME_BYTES
 
 from collections import namedtuple
 
 from pixelbridge.bridge.merge._journal import EventKind
 from pixelbridge.bridge.merge._sightings import Manner
-from pixelbridge.bridge.merge.reports import Event, LocalReport, Sighting, SourceReport, UniverseReport
+from pixelbridge.bridge.merge.reports import ConsoleLevels, Event, LocalReport, Sighting, SourceReport, UniverseReport
 from pixelbridge.bridge.packets.protocols import Protocol
 
 cdef Tally no_packets
@@ -24,7 +24,7 @@ Counters = namedtuple("Counters", <dict>no_packets)
 
 cdef struct Copy:
     Universe universe
-    uint8_t merged[SLOTS]
+    uint8_t shown[SLOTS]
     bint lit[MAX_SOURCES]
     bint synced[MAX_SOURCES]
     bint frozen[MAX_SOURCES]
@@ -101,6 +101,31 @@ cdef inline size_t used_bytes(const Universe *universe) noexcept nogil:
     return <const char *>(universe.sources + universe.source_count) - <const char *>universe
 
 
+def console_levels(Receiver receiver, numbers):
+    """What consoles have sent to these universes, by number. Those never heard are left out."""
+    cdef list scratch = []
+    cdef int index, count = len(numbers)
+    cdef int *wanted = <int *>reserve(scratch, count * sizeof(int))
+    cdef int64_t *lost_ns = <int64_t *>reserve(scratch, count * sizeof(int64_t))
+    cdef char *slots = <char *>reserve(scratch, count * SLOTS)
+    cdef const Universe *universe
+    for index in range(count):
+        wanted[index] = numbers[index]
+    with nogil:
+        lock(&receiver.mutex)
+        for index in range(count):
+            universe = receiver.roster.find(wanted[index])
+            lost_ns[index] = universe.lost_ns if universe else -NEVER
+            if universe:
+                memcpy(slots + index * SLOTS, universe.merged, SLOTS)
+        unlock(&receiver.mutex)
+    return {
+        wanted[index]: ConsoleLevels((slots + index * SLOTS)[:SLOTS], lost_ns[index] == NEVER)
+        for index in range(count)
+        if lost_ns[index] != -NEVER
+    }
+
+
 def universes(Receiver receiver, int64_t now_ns):
     """Every patched universe and every other that is arriving, in order of number."""
     cdef list scratch = []
@@ -115,14 +140,16 @@ def universes(Receiver receiver, int64_t now_ns):
             universe = &receiver.roster.universes[place]
             memcpy(&copies[place].universe, universe, used_bytes(universe))
             if universe.in_use:
-                memcpy(copies[place].merged, universe.merged, SLOTS)
+                memcpy(copies[place].shown, universe.shown, SLOTS)
             for index in range(universe.source_count):
                 copies[place].lit[index] = is_lit(&universe.sources[index])
                 copies[place].synced[index] = receiver.sync.holds_until(universe, &universe.sources[index]) > now_ns
                 copies[place].frozen[index] = receiver.sync.is_frozen(&universe.sources[index], now_ns)
         unlock(&receiver.mutex)
 
-    cdef LocalFrame local = receiver.local_frame
+    # With the GIL held the frame cannot be freed, even if another is entered meanwhile.
+    cdef LocalFrame frame = <LocalFrame>receiver.cues.current()
+    local = LocalReport(frame.name, frame.priority, False, receiver.cues.shown)
     known = {
         index: (Protocol(<int>senders[index].protocol), name_of(senders[index].name), dotted(senders[index].address))
         for index in range(MAX_SENDERS)
@@ -133,7 +160,7 @@ def universes(Receiver receiver, int64_t now_ns):
     )
 
 
-cdef report_of(const Copy *copy, dict senders, LocalFrame local, int64_t now_ns):
+cdef report_of(const Copy *copy, dict senders, local, int64_t now_ns):
     cdef const Universe *universe = &copy.universe
     cdef const Source *source
     sources = []
@@ -143,12 +170,13 @@ cdef report_of(const Copy *copy, dict senders, LocalFrame local, int64_t now_ns)
         sources.append(
             SourceReport(
                 source.serial, protocol, name, address, source.incoming_priority, source.priorities_expire_ns != 0,
-                source.shown, source.sync_address, copy.synced[index], copy.frozen[index], source.packets, source.lost,
+                source.shown and universe.owner == CONSOLES,
+                source.sync_address, copy.synced[index], copy.frozen[index], source.packets, source.lost,
                 now_ns - source.admitted_ns, source.longest, copy.lit[index], source.changes_per_sync,
             )
         )
     return UniverseReport(
         universe.number, universe.feeds != 0, universe.lost_ns != -NEVER, universe.ltp, tuple(sources),
-        LocalReport(local.name, local.priority, universe.local_shown, local.number) if universe.local else None,
-        (<char *>copy.merged)[:SLOTS],
+        local._replace(shown=universe.owner == LOCAL) if universe.local else None,
+        (<char *>copy.shown)[:SLOTS],
     )

@@ -1,4 +1,4 @@
-"""A timestamped copy of the merged slots of all patched universes, frame by frame, for a Python thread to read."""
+"""A timestamped copy of what consoles send to all patched universes, frame by frame, for a Python thread to read."""
 
 import threading
 from collections import deque
@@ -12,9 +12,10 @@ MEMORY_BYTES = 16 << 20  # over six seconds of 120 universes at 40 frames a seco
 
 
 class MergedFrame(NamedTuple):
-    time_ns: int  # when it was whole, on the receiver's clock
+    time_ns: int  # when it was whole, on the receiver's clock; it never falls
     universes: tuple[int, ...]  # those patched at the time, in rising order
-    slots: bytes  # 512 for each
+    slots: bytes  # 512 for each, merged without the local sender
+    unheard: frozenset[int]  # the universes that no console had yet sent
 
     def slots_of(self, universe: int) -> bytes:
         start = self.universes.index(universe) * SLOTS
@@ -62,4 +63,5 @@ class FrameLog:
                 self._missed_earlier += 1
 
     def _drain(self) -> list[MergedFrame]:
-        return [MergedFrame(time_ns, self._ring.universes, slots) for time_ns, slots in self._ring.drain()]
+        universes = self._ring.universes
+        return [MergedFrame(time_ns, universes, slots, unheard) for time_ns, slots, unheard in self._ring.drain()]

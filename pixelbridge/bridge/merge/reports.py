@@ -49,11 +49,16 @@ class LocalReport(NamedTuple):
 class UniverseReport(NamedTuple):
     number: int  # as in the patch: an Art-Net universe less artnet_offset
     patched: bool
-    heard: bool  # ever
+    heard: bool  # ever, from a console
     ltp: bool
     sources: tuple[SourceReport, ...]  # from the network
     local: LocalReport | None
-    levels: bytes  # merged
+    levels: bytes  # as the strips get them
+
+
+class ConsoleLevels(NamedTuple):
+    levels: bytes  # merged, without the local sender
+    is_live: bool  # else they are the last that came
 
 
 class Sighting(NamedTuple):

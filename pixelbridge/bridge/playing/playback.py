@@ -25,6 +25,7 @@ from pixelbridge.shows.player.shelf import open_reel
 from pixelbridge.shows.timetable.wall_clock import WallClock, runtime_folder
 
 _PATIENCE_S = 10
+_FIRST_FRAME_S = 0.5  # the strips wait so long for the show at a start, and then begin with black
 _SWITCH_S = 0.001
 _SLACK_NS = 500_000
 _UNKNOWN_TIME = (
@@ -50,6 +51,7 @@ class Playback:
         # Reading a frame gives up the GIL a few times. Beside a busy thread, Python's usual 5 ms for each is too long.
         sys.setswitchinterval(min(_SWITCH_S, sys.getswitchinterval()))
         self._thread = start_thread("player", self._run)
+        self._has_stepped.wait(_FIRST_FRAME_S)
 
     def wake(self) -> None:
         os.eventfd_write(self._bell, 1)

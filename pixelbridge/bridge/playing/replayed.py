@@ -14,9 +14,12 @@ _DRAIN_NS = 100_000_000
 
 class ReplayedPlayer:
     def __init__(self, path: FramePath, store: ShowStore, time: TimeOfDay) -> None:
+        """Make it at time 0, before the ports have run."""
         self.player = Player(path.local, store, path.built.rig)
         self.time = time
         self._path = path
+        self.step(0)
+        path.start_on_local_frame()
 
     def hear(self, payload: bytes, sender: str, now_ns: int) -> None:
         """A MultiSync datagram."""

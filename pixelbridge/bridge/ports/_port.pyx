@@ -47,6 +47,10 @@ cdef class Port:
         """Readies it for a simulated device that another port has used, or none."""
         self.start_over()
 
+    def skip_black_start(self):
+        """Makes its first frame the feed's. Only before any thread has run it."""
+        self.starts_black = False
+
     def set_override(self, int gpio, Override override, bytes slots):
         """Has a strip show these slots in place of the console's. Power limits and chip rules still hold."""
         cdef StripState state = self.states[gpio]

@@ -35,7 +35,7 @@ def test_each_frame_is_whole_across_ports_and_has_the_time_of_its_last_packet():
     assert (log.take(), log.missed) == ([], 0)
 
 
-def test_it_starts_with_the_present_look_and_holds_the_merge_of_all_sources():
+def test_it_starts_with_the_present_look_and_holds_the_merge_of_the_consoles_alone():
     stage, desk = stage_of([1, 2]), Desk(1, sync=7)
     stage.show(artdmx(1, RED))
     began_ns = stage.now_ns
@@ -47,7 +47,6 @@ def test_it_starts_with_the_present_look_and_holds_the_merge_of_all_sources():
     assert [(frame.slots_of(1)[:3] + frame.slots_of(2)[:3]).hex() for frame in frames] == [
         "ff0000000000",
         "ff00ff000000",
-        "ff00ff00ff00",
     ]
 
 

@@ -5,14 +5,18 @@ import socket
 import struct
 import subprocess
 import sys
+from contextlib import closing
 
 from benchmarks import page
+from pixelbridge.bridge.live import Bridge
+from pixelbridge.bridge.playing import playback
+from pixelbridge.virtual.strips import Strips
 from tests.support.building import numbered, put_show
 from tests.support.needs import need_namespaces
 from tests.support.netns import Namespace
 from tests.support.packets import fpp_sync
-from tests.support.patches import output, patch_text
-from tests.support.process import RunningBridge, wait_until
+from tests.support.patches import output, patch_text, rig_of
+from tests.support.process import RunningBridge, own_loopback_address, wait_until
 
 GROUP = "239.70.80.80", 32320
 QUESTION = b"FPPD" + struct.pack("<BHBB", 4, 294, 3, 1) + bytes(292)
@@ -35,6 +39,17 @@ def test_a_patch_with_no_playback_loads_and_starts_nothing_for_shows(pytestconfi
     names = subprocess.check_output([sys.executable, "-c", WITHOUT_PLAYBACK], text=True, cwd=pytestconfig.rootpath)
     assert "receiver" in names.split()
     assert [name for name in names.split() if name.startswith(("pixelbridge.shows", "player"))] == []
+
+
+def test_the_first_frame_after_a_start_is_the_show_and_not_black(tmp_path, monkeypatch):
+    monkeypatch.setattr(playback, "_FIRST_FRAME_S", 30)
+    put_show(tmp_path, "look", numbered(8, 1))
+    rig, firsts = rig_of(output(), playback={"default": "look"}), []
+    strips = Strips(rig.ports, lambda name, chain, time_ns: firsts.append(chain.pixels[0]))
+    keys = {"address": own_loopback_address(), "watcher": strips.add, "patch_path": tmp_path / "patch.toml"}
+    with closing(Bridge(rig, simulate=True, **keys)) as bridge:
+        wait_until(lambda: bridge.watch() or firsts)
+    assert firsts[0] == (8, 0, 0)
 
 
 def test_an_fpp_player_is_answered_once_and_followed_by_multicast(tmp_path):
