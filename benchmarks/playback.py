@@ -75,7 +75,7 @@ def _playing(folder, seconds, show):
         )
 
 
-def _lateness(folder, seconds, show, step_ns, *, busy):
+def _lateness(folder, seconds, show, *, busy):
     """Of each frame's driver call, in frames. The default show's frames are due at whole steps since 1970."""
     patch = write_patch(folder, *standard_outputs(), web=WEB, playback={"default": show})
     with (
@@ -91,8 +91,8 @@ def _lateness(folder, seconds, show, step_ns, *, busy):
             time.sleep(1)
         ended_ns = time.monotonic_ns()
     starts_ns = [each + offset_ns for each in starts_ns if began_ns <= each < ended_ns]
-    skipped = max(0, (ended_ns - began_ns) // step_ns - 1 - len(starts_ns))
-    return [each % step_ns / step_ns for each in starts_ns] + [1.0] * skipped
+    skipped = max(0, (ended_ns - began_ns) // STEP_NS - 1 - len(starts_ns))
+    return [each % STEP_NS / STEP_NS for each in starts_ns] + [1.0] * skipped
 
 
 def measure(folder, seconds):
@@ -117,7 +117,9 @@ def measure(folder, seconds):
     figures = f"{memory_mb[1]:.1f} MB; a minute's {memory_mb[0]:.1f}"
     yield row("Memory playing an hour's show, against a minute's", figures, memory_mb[1] / memory_mb[0], at_most=1.05)
 
+    # No frame repeats the one before, since a repeat is not sent and would count as late.
+    record(folder / "shows/noise.fseq", rig, [random.randbytes(UNIVERSES * 512) for _ in range(50)], 400)
     for label, busy in (("quiet", False), ("ten watchers and a reload a second", True)):
-        late = _lateness(folder, 2 * seconds, "take", STEP_NS, busy=busy)
+        late = _lateness(folder, 2 * seconds, "noise", busy=busy)
         figures = f"median {percentile(late, 0.5):.3f}, of {len(late)} frames"
         yield row(f"Lateness, 99th percentile, {label}", figures, percentile(late, 0.99), "frames", at_most=0.1)

@@ -1,6 +1,6 @@
 """Runs the frame path on a clock of our own, with simulated devices. `pixelbridge replay` and the tests use it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from pixelbridge.bridge.diagnosis.findings import Diagnosis
 from pixelbridge.bridge.frame_path import WHOLE_BUFFER, FramePath, Watcher
@@ -20,6 +20,7 @@ class Replay:
         self.now_ns = 0
         self.settled_ns = 0  # when all that has been sent will have latched
         self.chores: list[Callable[[int], int]] = []  # each takes the time, and returns when to come again
+        self.troubles_at: Callable[[int], Iterable[str]] = lambda now_ns: ()  # from outside the receiver
         self._watcher = watcher
         self._review_ns = _REVIEW_NS
         self.devices = {plan.driver: simulated_device(plan) for plan in rig.ports}
@@ -36,7 +37,7 @@ class Replay:
         self.now_ns = max(self.now_ns, end_ns)
 
     def review(self) -> None:
-        self.diagnosis.review(self.path.built.rig, self.now_ns)
+        self.diagnosis.review(self.path.built.rig, self.now_ns, self.troubles_at(self.now_ns))
 
     def _step(self) -> int:
         receiver = self.path.receiver

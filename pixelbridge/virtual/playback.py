@@ -49,12 +49,10 @@ def play_capture(
         replay = stack.enter_context(_replaying(rig, strips, vcd))
         playing = recorder = None
         if patch and rig.playback.is_used:
-            playing = ReplayedPlayer(replay.path, ShowStore(patch), _time_of(capture))
+            playing = ReplayedPlayer(replay, ShowStore(patch), _time_of(capture))
             stack.callback(playing.player.close)
-            replay.chores.append(playing.step)
         if draft:
-            recorder = ReplayedRecorder(replay.path, draft, 0)
-            replay.chores.append(recorder.step)
+            recorder = ReplayedRecorder(replay, draft)
         for datagram in datagrams:
             if datagram.time_ns - replay.now_ns > _LONGEST_PAUSE_NS:
                 raise UserError(

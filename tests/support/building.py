@@ -30,10 +30,10 @@ class Building(Stage):
     def __init__(self, folder, *outputs, at="2027-01-01T12:00:00", known=True, schedule=(), **playback):
         tables = {"schedule": list(schedule)} if schedule else {}
         super().__init__(*outputs, warm_up_ms=None, playback={"timezone": "UTC", "fade_s": 0, **playback}, **tables)
-        self.playing = ReplayedPlayer(self.path, ShowStore(folder / "patch.toml"), time_of_day(at, known=known))
+        self.playing = ReplayedPlayer(self.replay, ShowStore(folder / "patch.toml"), time_of_day(at, known=known))
         self.player = self.playing.player
         self.is_stalled = False  # as if the player's thread waited for the card or the GIL
-        self.replay.chores.append(lambda now_ns: 1 << 61 if self.is_stalled else self.playing.step(now_ns))
+        self.replay.chores = [lambda now_ns: 1 << 61 if self.is_stalled else self.playing.step(now_ns)]
 
     def after(self, ms, name="strip"):
         """The first pixel, so much later."""

@@ -7,7 +7,7 @@ from pixelbridge._native cimport NEVER, address_of
 from pixelbridge.bridge.merge._handover cimport begin_fade, freeze_outgoing, show
 from pixelbridge.bridge.merge._merge cimport merge
 from pixelbridge.bridge.merge._roster cimport Roster
-from pixelbridge.bridge.merge._state cimport CONSOLES, LOCAL, Universe
+from pixelbridge.bridge.merge._state cimport CONSOLES, LOCAL, NOBODY, Universe
 
 
 cdef Levels levels_from(given) except *:
@@ -68,6 +68,8 @@ cdef class LocalFrame:
         universe.leaving = slots_of(&self.leaving, universe.number) if levels else NULL
         universe.fade.length_ns = self.fade_ns
         merge(universe, now_ns)
-        if is_idle and (is_black or not self.fades_in):  # nothing has been shown yet, or on_loss has replaced it
+        if universe.owner == NOBODY and not self.fades_in:  # on_loss replaces this look, so no fade may start from it
+            universe.fade.length_ns = 0
+        elif is_idle and (is_black or not self.fades_in):  # nothing has been shown yet, or on_loss has replaced it
             universe.fade.is_running = False
             show(universe, now_ns)

@@ -1,6 +1,6 @@
 """Tells Python what a running receiver knows. Each report is copied under the lock and built outside it."""
 
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
 from pixelbridge._limits cimport MAX_SENDERS, MAX_SOURCES, SLOTS
@@ -147,9 +147,7 @@ def universes(Receiver receiver, int64_t now_ns):
                 copies[place].frozen[index] = receiver.sync.is_frozen(&universe.sources[index], now_ns)
         unlock(&receiver.mutex)
 
-    # With the GIL held the frame cannot be freed, even if another is entered meanwhile.
-    cdef LocalFrame frame = <LocalFrame>receiver.cues.current()
-    local = LocalReport(frame.name, frame.priority, False, receiver.cues.shown)
+    local = local_report(receiver)
     known = {
         index: (Protocol(<int>senders[index].protocol), name_of(senders[index].name), dotted(senders[index].address))
         for index in range(MAX_SENDERS)
@@ -158,6 +156,17 @@ def universes(Receiver receiver, int64_t now_ns):
     return sorted(
         [report_of(&copies[place], known, local, now_ns) for place in range(top) if copies[place].universe.in_use]
     )
+
+
+cdef local_report(Receiver receiver):
+    cdef void *frame
+    cdef uint64_t number
+    with receiver.control_lock:  # keeps the frame alive
+        with nogil:
+            lock(&receiver.mutex)
+            frame, number = receiver.cues.current(), receiver.cues.shown
+            unlock(&receiver.mutex)
+        return LocalReport((<LocalFrame>frame).name, (<LocalFrame>frame).priority, False, number)
 
 
 cdef report_of(const Copy *copy, dict senders, local, int64_t now_ns):

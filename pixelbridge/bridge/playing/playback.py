@@ -89,9 +89,9 @@ class Playback:
 
     @property
     def troubles(self) -> list[str]:
-        """The player logs its shows' problems itself, so they are not among these."""
         lacks_time = self._has_stepped.is_set() and self._bridge.rig.playback.entries and not self._time.known
-        return list(filter(None, [_UNKNOWN_TIME if lacks_time else None, self._multisync.trouble, self._fault]))
+        own = _UNKNOWN_TIME if lacks_time else None, self._multisync.trouble, self._fault
+        return [*self._player.problems_at(time.monotonic_ns()), *filter(None, own)]
 
     def close(self) -> None:
         self._is_stopping = True

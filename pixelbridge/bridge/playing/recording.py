@@ -34,11 +34,13 @@ class Recordings:
             if self._thread and self._thread.is_alive():
                 raise ShowBusy("A recording is running. Stop it first.")
             draft = self._store.draft(name)
-            recorder = Recorder(draft, self._bridge.rig, time.monotonic_ns(), step_ms=step_ms, at_change=at_change)
             with self._bridge.lock:
                 log = self._bridge.path.start_log(now_ns := time.monotonic_ns())
-            recorder.arm(now_ns)
-            take = Take(recorder, log)
+            try:
+                take = Take(Recorder(draft, self._bridge.rig, now_ns, step_ms=step_ms, at_change=at_change), log)
+            except ShowError:
+                self._stop_log()
+                raise
             self._latest = name, take
             self._stop.clear()
             self._thread = start_thread("recorder", lambda: self._run(take))
@@ -71,13 +73,16 @@ class Recordings:
         problem = self._latest[1].recorder.progress.problem if self._latest and not self._stop.is_set() else None
         return [f"The recording has stopped. {problem}"] if problem else []
 
+    def _stop_log(self) -> None:
+        with self._bridge.lock:
+            self._bridge.path.stop_log()
+
     def _run(self, take: Take) -> None:
         try:
             while not self._stop.wait(_DRAIN_S) and take.drain(time.monotonic_ns()):
                 pass
         finally:
-            with self._bridge.lock:
-                self._bridge.path.stop_log()
+            self._stop_log()
             progress = take.finish(time.monotonic_ns())
         if progress.state == "finished":
             _log.info('Recorded "%s": %g s.', progress.name, progress.seconds)

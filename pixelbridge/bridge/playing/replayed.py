@@ -1,7 +1,7 @@
 """The player and the recorder as chores of a replay, on its clock."""
 
-from pixelbridge.bridge.frame_path import FramePath
 from pixelbridge.bridge.playing.take import Take
+from pixelbridge.bridge.replay import Replay
 from pixelbridge.shows.files.draft import Draft
 from pixelbridge.shows.files.recorder import Progress, Recorder
 from pixelbridge.shows.files.store import ShowStore
@@ -13,11 +13,13 @@ _DRAIN_NS = 100_000_000
 
 
 class ReplayedPlayer:
-    def __init__(self, path: FramePath, store: ShowStore, time: TimeOfDay) -> None:
+    def __init__(self, replay: Replay, store: ShowStore, time: TimeOfDay) -> None:
         """Make it at time 0, before the ports have run."""
+        self._path = path = replay.path
         self.player = Player(path.local, store, path.built.rig)
         self.time = time
-        self._path = path
+        replay.chores.append(self.step)
+        replay.troubles_at = self.player.problems_at
         self.step(0)
         path.start_on_local_frame()
 
@@ -31,8 +33,10 @@ class ReplayedPlayer:
 
 
 class ReplayedRecorder:
-    def __init__(self, path: FramePath, draft: Draft, now_ns: int, *, at_change: bool = False) -> None:
-        self._take = Take(Recorder(draft, path.built.rig, now_ns, at_change=at_change), path.start_log(now_ns))
+    def __init__(self, replay: Replay, draft: Draft) -> None:
+        path, now_ns = replay.path, replay.now_ns
+        self._take = Take(Recorder(draft, path.built.rig, now_ns), path.start_log(now_ns))
+        replay.chores.append(self.step)
 
     def step(self, now_ns: int) -> int:
         self._take.drain(now_ns)

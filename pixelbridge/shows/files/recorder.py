@@ -62,11 +62,6 @@ class Recorder:
         if not layout.is_by_channel:
             self._notes.append("The patch's channels do not fit an FSEQ file, so the show holds whole universes.")
 
-    def arm(self, now_ns: int) -> None:
-        """Says when the frames began to be copied, if that was later than the making of the recorder."""
-        if self._armed_ns is not None:
-            self._armed_ns = now_ns
-
     @property
     def progress(self) -> Progress:
         writer, stepper = self._writer, self._stepper
@@ -85,7 +80,7 @@ class Recorder:
         )
 
     def add(self, frames: Iterable[Frame], now_ns: int) -> bool:
-        """Returns whether it goes on. Call it at least twice a second, with a time read before the frames were taken."""
+        """Returns whether it goes on. Call it at least twice a second, with a time read before taking the frames."""
         if self._is_over:
             return False
         with self._stopping_at_a_fault():

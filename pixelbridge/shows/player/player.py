@@ -1,6 +1,5 @@
 """Makes frames ahead of their time and hands them to a sender, which shows each when it is due."""
 
-import logging
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
@@ -21,7 +20,6 @@ from pixelbridge.shows.player.turns import Turn, choose
 _REVIEW_NS = 1_000_000_000
 _TRIGGER_NS = 25_000_000
 _BATCH = 8
-_log = logging.getLogger(__name__)
 
 
 class Cue(NamedTuple):
@@ -37,7 +35,7 @@ class Sender(Protocol):
 
 
 class Player:
-    """For one thread, which waits for the card. Any thread may call `turn_at`. Times are on one steady clock."""
+    """For one thread, which waits for the card. Any thread may call the two that end in `_at`. Times are on one steady clock."""
 
     def __init__(self, sender: Sender, store: ShowStore, rig: Rig) -> None:
         self.follower = Follower(self._step_ns_of)
@@ -45,13 +43,17 @@ class Player:
         self.underruns = 0  # how often the frames made ahead ran out
         self._sender, self._store, self._rig = sender, store, rig
         self._shelf = Shelf(store, rig)
-        self._turns: tuple[Turn, ...] = ()  # the one before the present, the present, and those that are cued
+        self._turns: tuple[Turn, ...] = ()  # any that is fading out, the present one, and those that are cued
         self._dues_ns: deque[int] = deque()
-        self._next_ns = self._review_ns = self._logged_ns = self._now_ns = 0
-        self._logged: tuple[str, ...] = ()
+        self._next_ns = self._review_ns = self._now_ns = 0
 
     def turn_at(self, now_ns: int) -> Turn | None:
         return next((turn for turn in reversed(self._turns) if turn.start_ns <= now_ns), None)
+
+    def problems_at(self, now_ns: int) -> tuple[str, ...]:
+        """Why shows that should be playing are not."""
+        turn = self.turn_at(now_ns)
+        return turn.problems if turn else ()
 
     def hear(self, packet: Sync | Blank, sender: str, now_ns: int) -> None:
         """A packet from an FPP player, and when it came."""
@@ -77,7 +79,6 @@ class Player:
             self._plan_anew()
             batch = 1  # the first frame does not wait for others to be made
         wake_ns = min(self._cue_ahead(batch), self._review_ns)
-        self._log_problems()
         return min(wake_ns, now_ns + _TRIGGER_NS) if rig.playback.trigger else wake_ns
 
     def close(self) -> None:
@@ -85,7 +86,8 @@ class Player:
 
     def _review(self) -> None:
         self._review_ns = self._now_ns + _REVIEW_NS
-        turns = self._turns = self._turns[max(0, sum(turn.start_ns <= self._now_ns for turn in self._turns) - 2) :]
+        faded_in = sum(turn.start_ns + self._rig.playback.fade_ns <= self._now_ns for turn in self._turns)
+        turns = self._turns = self._turns[max(0, faded_in - 1) :]
         wanted = {each for turn in turns for each in turn.sought}
         if self.follower.opened:
             wanted.add(Heard(self.follower.opened))
@@ -154,14 +156,6 @@ class Player:
                     next_ns = leaving_ns
         self._next_ns = min(next_ns, turn.until_ns)
         return Cue(due_ns, turn.item.name if turn.item else "", turn.scene, levels, leaving)
-
-    def _log_problems(self) -> None:
-        turn = self.turn_at(self._now_ns)
-        if turn and turn.problems != self._logged and self._now_ns >= self._logged_ns:
-            for problem in turn.problems:
-                if problem not in self._logged:
-                    _log.warning("%s", problem)
-            self._logged, self._logged_ns = turn.problems, self._now_ns + _REVIEW_NS
 
     def _step_ns_of(self, name: str) -> int | None:
         reel = self._shelf.find(Heard(name), self._now_ns).reel

@@ -64,7 +64,7 @@ class ShowReel:
             levels = self._recent[index] = Levels(self._universes, self._map.slots(self._show.frame(index)))
             if len(self._recent) > self._most_recent:
                 del self._recent[next(iter(self._recent))]
-        return levels, (count + 1) * self.step_ns if self._frames > 1 else NEVER
+        return levels, (count + 1) * self.step_ns if self._frames > 1 else position_ns + NEVER
 
     def rest(self) -> None:
         self._map = None
@@ -92,7 +92,7 @@ class PatternReel:
                 paint(painted, output, self._pattern, start_ns / 1e9)
             universes = array("i", sorted(painted))
             self._latest = start_ns, Levels(universes, b"".join(painted[each] for each in universes))
-        return self._latest[1], start_ns + self._step_ns if self._step_ns else NEVER
+        return self._latest[1], start_ns + self._step_ns if self._step_ns else position_ns + NEVER
 
     def rest(self) -> None:
         self._latest = None

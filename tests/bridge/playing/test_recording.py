@@ -8,16 +8,10 @@ from tests.support.packets import sacn
 from tests.support.patches import output
 
 
-def record(stage, path, **keys):
-    recorder = ReplayedRecorder(stage.path, Draft(path), stage.now_ns, **keys)
-    stage.replay.chores.append(recorder.step)
-    return recorder
-
-
 def test_it_holds_the_console_and_neither_our_playback_nor_its_fade(tmp_path):
     strip = output({"universe": 1, "pixels": 1}, {"universe": 2, "pixels": 1})
     stage = Building(tmp_path, strip, default="rainbow", fade_s=1)
-    recorder = record(stage, tmp_path / "out.fseq")
+    recorder = ReplayedRecorder(stage.replay, Draft(tmp_path / "out.fseq"))
     stage.wait(500)
     for index in range(60):
         stage.show(sacn(1, [index, 1, 2], index))
@@ -30,7 +24,7 @@ def test_it_holds_the_console_and_neither_our_playback_nor_its_fade(tmp_path):
 
 def test_a_current_slot_is_at_full_until_the_very_frame_that_first_sends_it(tmp_path):
     stage = Building(tmp_path, output(pixels=1, chip="tm1903", current_from={"universe": 2, "address": 1}))
-    recorder = record(stage, tmp_path / "out.fseq")
+    recorder = ReplayedRecorder(stage.replay, Draft(tmp_path / "out.fseq"))
     for index in range(10):
         stage.show(*[sacn(2, [9, 9, 9], index)] * (index >= 5), sacn(1, [index, 0, 0], index))
     recorder.finish(stage.now_ns)

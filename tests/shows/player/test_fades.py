@@ -81,6 +81,14 @@ def test_on_loss_applies_once_there_is_nothing_to_play(building):
     assert {look[0] for look in stage.firsts(since_ns=began_ns)} == {0}  # the old look does not come back
 
 
+def test_a_console_does_not_bring_back_a_show_that_on_loss_has_ended(building):
+    strip = output(pixels=1, on_loss="black")
+    stage = building(strip, fade_s=1, at="2027-01-01T17:59:59", schedule=[{"show": "#c80000", "until": "18:00"}])
+    stage.wait(5000)
+    send_for(stage, 1500, BLUE)
+    assert stage.firsts() == [RED, (0, 0, 0), BLUE]
+
+
 def test_a_show_fades_in_from_a_held_look(building):
     stage = building(fade_s=1, at="2027-01-01T17:59:55", schedule=[{"show": "#0000c8", "from": "18:00"}])
     send_for(stage, 100, RED)

@@ -70,6 +70,12 @@ def test_a_list_plays_in_turn_and_a_still_lasts_ten_seconds(building, tmp_path):
     ]
 
 
+@pytest.mark.parametrize("year", [1970, 2099])
+def test_a_still_is_cued_once_in_any_year(building, year):
+    stage = building(default="#010203", at=f"{year}-01-01T00:00:00")
+    assert (stage.after(5000), stage.path.local.frames) == ((1, 2, 3), 1)
+
+
 def test_an_entry_starts_at_its_hour_and_the_default_returns(building):
     stage = building(default="a", at="2027-01-01T17:59:59", schedule=[{"show": "b", "from": "18:00", "until": "18:01"}])
     assert [stage.after(990), stage.after(20)] == [(1, 9, 0), (2, 0, 0)]
