@@ -2,6 +2,7 @@
 
 import ctypes
 import signal
+import sys
 import threading
 import time
 
@@ -119,6 +120,14 @@ def test_an_override_outlives_a_reload_and_keeps_to_the_limit():
         stage.wait_for("strip", [(127, 127, 127)])
         stage.bridge.path.overrides.set(stage.bridge.path.built, 18, None, 0)
         stage.wait_for("strip", [(1, 2, 3)])
+
+
+def test_a_change_lets_go_of_the_ports_that_it_replaces():
+    with watched(output()) as stage:
+        first = stage.bridge.path.built.ports["pwm"]
+        change(stage.bridge, output(gamma=2))
+
+        assert sys.getrefcount(first) == 2  # this name, and the call's argument
 
 
 def test_a_reload_can_add_and_drop_a_protocol():

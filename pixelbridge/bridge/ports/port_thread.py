@@ -169,23 +169,30 @@ class PortThread:
             self._last_run = port or self._last_run
 
     def _serve(self) -> None:
-        first, wanted = self._next, self.port
-        opened = self._open_device(first)
-        # The new patch may be the very mend for a device that no longer opens with the old.
-        if not opened and wanted is not first and (opened := self._open_device(wanted)):
-            with self._lock:
-                self._give_up_blackouts()
-        if not opened:
+        # It holds no port itself, or the first would stay in memory for as long as the device is open.
+        if not (opened := self._open_next()):
             return
         plan, device, warning = opened
         try:
-            self._run(plan, device, warning)
+            if loop := self._make_loop(plan, device, warning):
+                take_priority(PORT_PRIORITY)
+                if error := loop.run():
+                    self._failure = faults.failed(self.driver, error)
         finally:
             device.close()
             with self._lock:
                 self._open = None
                 self._underruns += device.underruns
                 self._started_ns = time.monotonic_ns()
+
+    def _open_next(self) -> tuple[PortPlan, Device, str | None] | None:
+        first, wanted = self._next, self.port
+        opened = self._open_device(first)
+        # The new patch may be the very mend for a device that no longer opens with the old.
+        if not opened and wanted is not first and (opened := self._open_device(wanted)):
+            with self._lock:
+                self._give_up_blackouts()
+        return opened
 
     def _open_device(self, port: Port | None) -> tuple[PortPlan, Device, str | None] | None:
         if port is None:
@@ -199,10 +206,10 @@ class PortThread:
             self._failure = f"The {self.driver} device cannot be opened: {error!r}. Try `pixelbridge doctor`."
         return None
 
-    def _run(self, plan: PortPlan, device: Device, warning: str | None) -> None:
+    def _make_loop(self, plan: PortPlan, device: Device, warning: str | None) -> PortLoop | None:
         with self._lock:
             if not ((port := self._next) and _suits(port.plan, plan)):  # the patch changed while it opened
-                return
+                return None
             if self._failure:
                 port.forget_currents()
                 self._clock = ClockCheck()
@@ -211,9 +218,7 @@ class PortThread:
             loop = PortLoop(port, device, self._clock)
             self._last_run = port
             self._open = _Open(plan, device, loop, warning)
-        take_priority(PORT_PRIORITY)
-        if error := loop.run():
-            self._failure = faults.failed(self.driver, error)
+        return loop
 
 
 def _suits(plan: PortPlan, opened_for: PortPlan) -> bool:
