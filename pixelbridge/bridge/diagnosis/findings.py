@@ -84,7 +84,8 @@ class Diagnosis:
             self._layout, self._levels = Layout(rig), levels.LevelWatch(rig)
         evidence = Evidence(self._layout, by_number, sightings, list(self._polled_ns), own_addresses)
         self.has_silent_pixels = bool(evidence.silent)
-        found = list(self._check(evidence))
+        hears_anything = sightings or self._polled_ns or any(each.sources for each in self.universes)
+        found = list(self._check(evidence)) if hears_anything else []
         self._found_ns = {each.sentence: self._found_ns.get(each.sentence, now_ns) for each in found}
         standing = [Finding("node", trouble) for trouble in troubles]
         standing += [each for each in found if now_ns - self._found_ns[each.sentence] >= each.patience_ns]

@@ -10,6 +10,7 @@ from collections.abc import Collection
 from contextlib import suppress
 
 _RTMGRP_LINK = 1
+_RTMGRP_IPV4_IFADDR = 0x10
 _RTM_DELLINK = 17
 
 
@@ -76,11 +77,11 @@ class Memberships:
 
 
 class LinkWatch:
-    """Becomes readable when an interface comes, goes or changes. A join outlives a change of address."""
+    """Becomes readable when an interface or an address comes, goes or changes. A join outlives a change of address."""
 
     def __init__(self) -> None:
         self._socket = socket.socket(socket.AF_NETLINK, socket.SOCK_RAW | socket.SOCK_NONBLOCK, socket.NETLINK_ROUTE)
-        self._socket.bind((0, _RTMGRP_LINK))
+        self._socket.bind((0, _RTMGRP_LINK | _RTMGRP_IPV4_IFADDR))
 
     def fileno(self) -> int:
         return self._socket.fileno()

@@ -33,6 +33,7 @@ class Network:
         self._memberships = Memberships()
         self._thread: threading.Thread | None = None
         self._listening: set[Protocol] = set()
+        self._own_addresses: list[ipaddress.IPv4Interface] = []
         self.troubles: list[str] = []
         self._scout = Scout(receiver, address)
         self.sockets = Sockets(address)
@@ -66,10 +67,8 @@ class Network:
         if not is_dark:
             self._scout.rest()
             return []
-        names = self._rig.patch.input.interfaces
-        own = own_addresses(names)
-        self._scout.look(self._listening, names, own)
-        return own
+        self._scout.look(self._listening, self._rig.patch.input.interfaces, self._own_addresses)
+        return self._own_addresses
 
     def on_link_change(self) -> None:
         self._memberships.forget(self.links.removed())
@@ -93,6 +92,7 @@ class Network:
         except OSError as error:  # out of files, say: the show goes on, and a trouble is tried again each second
             self.troubles = [f"Cannot list the network interfaces: {error.strerror}. Those in use carry on."]
             return
+        self._own_addresses = own_addresses(names)
         chosen = [index for index, name in present.items() if not names or name in names]
         self.listener.set_interfaces(chosen if names else None)
         groups = {universe for universe in self._rig.universes if self._rig.sacn_number(universe) is not None}

@@ -37,8 +37,7 @@ def workspace_xml(plot: Plot, routing: Routing) -> str:
     for number, function in enumerate(functions + _control_scenes(plot)):
         function.set("ID", str(number))
         engine.append(function)
-    # Each group becomes text by itself: an element for every pixel at once would take more memory than the bridge.
-    groups = (fragment_text(_group(number, group), depth=2) for number, group in enumerate(plot.groups))
+    groups = (_group_text(number, group) for number, group in enumerate(plot.groups))
     return as_text(root).replace("  <Groups />\n", "".join(groups))
 
 
@@ -51,13 +50,16 @@ def _add_universes(engine: Element, routing: Routing) -> None:
             add(output, "PluginParameters", **routing.parameters(route))
 
 
-def _group(number: int, group: Group) -> Element:
+def _group_text(number: int, group: Group) -> str:
+    """Heads are only numbers, and are written directly: an element for each takes more memory than the bridge."""
     element = Element("FixtureGroup", ID=str(number))
     add(element, "Name", group.name)
     add(element, "Size", X=group.width, Y=group.height)
-    for index, head in group.heads.items():
-        add(element, "Head", head.number, X=index % group.width, Y=index // group.width, Fixture=head.fixture)
-    return element
+    heads = "".join(
+        f'   <Head X="{index % group.width}" Y="{index // group.width}" Fixture="{head.fixture}">{head.number}</Head>\n'
+        for index, head in group.heads.items()
+    )
+    return fragment_text(element, depth=2).replace("  </FixtureGroup>", f"{heads}  </FixtureGroup>")
 
 
 def _effects(number: int, group: Group) -> list[Element]:
