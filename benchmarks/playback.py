@@ -5,6 +5,7 @@ import random
 import signal
 import socket
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, nullcontext
 from http.client import HTTPConnection
 from itertools import pairwise
@@ -15,6 +16,8 @@ from benchmarks.latency import timed_bridge
 from benchmarks.load import FRAME_RATE_HZ, UNIVERSES, WEB, Console, cpu_ns, standard_outputs, write_patch
 from benchmarks.results import percentile, row
 from benchmarks.show_files import STEP_NS, record
+from pixelbridge.bridge.threads import take_priority
+from pixelbridge.rig.needs import RECEIVER_PRIORITY
 from pixelbridge.shows.fseq.codecs import zstd
 from pixelbridge.shows.fseq.reader import Show
 from tests.support.netns import Namespace
@@ -75,6 +78,16 @@ def _playing(folder, seconds, show):
         )
 
 
+def _bare_timer(frames):
+    """How late the machine wakes a thread that does nothing else, in frames. It wakes between the bridge's frames."""
+    take_priority(RECEIVER_PRIORITY)
+    late, first_ns = [], (time.time_ns() // STEP_NS + 1) * STEP_NS + STEP_NS // 2
+    for due_ns in range(first_ns, first_ns + frames * STEP_NS, STEP_NS):
+        time.sleep(max(0, due_ns - time.time_ns()) / 1e9)
+        late.append((time.time_ns() - due_ns) / STEP_NS)
+    return late
+
+
 def _lateness(folder, seconds, show, *, busy):
     """Of each frame's driver call, in frames. The default show's frames are due at whole steps since 1970."""
     patch = write_patch(folder, *standard_outputs(), web=WEB, playback={"default": show})
@@ -85,14 +98,16 @@ def _lateness(folder, seconds, show, *, busy):
     ):
         time.sleep(_SETTLE_S)
         began_ns, offset_ns = time.monotonic_ns(), time.time_ns() - time.monotonic_ns()
-        for _ in range(round(seconds)):
-            if busy:
-                bridge.process.send_signal(signal.SIGHUP)
-            time.sleep(1)
+        with ThreadPoolExecutor(1) as pool:
+            timer = pool.submit(_bare_timer, round(seconds) * FRAME_RATE_HZ)
+            for _ in range(round(seconds)):
+                if busy:
+                    bridge.process.send_signal(signal.SIGHUP)
+                time.sleep(1)
         ended_ns = time.monotonic_ns()
     starts_ns = [each + offset_ns for each in starts_ns if began_ns <= each < ended_ns]
     skipped = max(0, (ended_ns - began_ns) // STEP_NS - 1 - len(starts_ns))
-    return [each % STEP_NS / STEP_NS for each in starts_ns] + [1.0] * skipped
+    return [each % STEP_NS / STEP_NS for each in starts_ns] + [1.0] * skipped, timer.result()
 
 
 def measure(folder, seconds):
@@ -120,6 +135,8 @@ def measure(folder, seconds):
     # No frame repeats the one before, since a repeat is not sent and would count as late.
     record(folder / "shows/noise.fseq", rig, [random.randbytes(UNIVERSES * 512) for _ in range(50)], 400)
     for label, busy in (("quiet", False), ("ten watchers and a reload a second", True)):
-        late = _lateness(folder, 2 * seconds, "noise", busy=busy)
-        figures = f"median {percentile(late, 0.5):.3f}, of {len(late)} frames"
+        late, bare = _lateness(folder, 2 * seconds, "noise", busy=busy)
+        figures = (
+            f"median {percentile(late, 0.5):.3f}, of {len(late)} frames; a bare timer's is {percentile(bare, 0.99):.3f}"
+        )
         yield row(f"Lateness, 99th percentile, {label}", figures, percentile(late, 0.99), "frames", at_most=0.1)

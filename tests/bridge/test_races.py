@@ -20,6 +20,7 @@ pytestmark = pytest.mark.timeout(900)
 MEANT = "race:*___get__$\nrace:*Listener_*stop$\n"
 STRESS = """
 import os, threading, time
+from array import array
 from pixelbridge.bridge.monitor import Monitor
 from pixelbridge.patch.looks import Look
 from tests.bridge.watched import watched
@@ -55,6 +56,9 @@ with watched(*outputs(0), supply=supply) as stage:
             monitor.review(time.monotonic_ns(), [])
             monitor.status()
             bridge.path.local.commit({1: bytes([turn])}, time.monotonic_ns(), name="show", priority=100 + turn % 2)
+            dues_ns = [time.monotonic_ns() + 500_000 * each for each in range(4)]
+            cues = [(due_ns, "show", due_ns, (array("i", [1]), bytes([turn]) * 512), None) for due_ns in dues_ns]
+            bridge.path.local.cue(cues, dues_ns[0], priority=100 + turn % 2, fade_ns=2_000_000)
             log.take()
             bridge.watch()
     done.set()

@@ -16,7 +16,7 @@ FOLDER = Path("build/fuzz")
 _NEEDS = "On Debian: sudo apt install clang libclang-rt-dev llvm python3-dev"
 _PACKET_PATH = [
     *["_parse", "_sequence", "_twins", "_ddp", "_merge", "_sync", "_roster", "_receiver", "_journal", "_sightings"],
-    *["_rhythm", "_framer", "_local_frame", "_control"],
+    *["_rhythm", "_framer", "_local_frame", "_cues", "_handover", "_control"],
 ]
 _FUNCTION = re.compile(r"COVERED_FUNC: hits: \d+ edges: (\d+)/(\d+) \w+_6bridge_\d+[a-z]+_\d+(_local_frame|_[a-z]+)")
 

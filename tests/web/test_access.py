@@ -106,7 +106,9 @@ def test_no_key_of_a_patch_can_name_a_file_or_device():
     labels = {"Node.name", "Supply.name", "Output.name", "Output.supply", "Segment.name"}
     labels |= {"Canvas.name", "Segment.canvas"}
     patterned = {"Web.listen", "Output.order", "Output.on_loss", "Segment.layout", "Canvas.layout"}
-    assert keys == labels | patterned | {"Input.interfaces"}
+    patterned |= {"Schedule.from", "Schedule.until", "Schedule.days", "Schedule.dates", "Playback.timezone"}
+    shows = {"Playback.default", "Playback.trigger_shows", "Schedule.show"}  # plain names, only ever inside shows/
+    assert keys == labels | patterned | shows | {"Input.interfaces"}
     assert all(table["additionalProperties"] is False for table in tables.values())
 
 

@@ -45,6 +45,7 @@ class Player:
         self._shelf = Shelf(store, rig)
         self._turns: tuple[Turn, ...] = ()  # any that is fading out, the present one, and those that are cued
         self._dues_ns: deque[int] = deque()
+        self._must_reopen = False
         self._next_ns = self._review_ns = self._now_ns = 0
 
     def turn_at(self, now_ns: int) -> Turn | None:
@@ -73,11 +74,16 @@ class Player:
         self.director.set_trigger(trigger_level, now_ns)
         if now_ns >= self._review_ns:
             self._review()
+        if self._must_reopen:
+            self._reopen()
+            return now_ns  # that took time, and the frames to come must start from the new present
         batch = _BATCH
         if self.director.has_changed or self._next_ns < now_ns:
             self.underruns += not self.director.has_changed
+            before = self.turn_at(now_ns)
             self._plan_anew()
-            batch = 1  # the first frame does not wait for others to be made
+            if before is None or before.scene != self._turns[-1].scene:
+                batch = 1  # a new scene starts at once, while one that goes on needs frames in hand to stay on time
         wake_ns = min(self._cue_ahead(batch), self._review_ns)
         return min(wake_ns, now_ns + _TRIGGER_NS) if rig.playback.trigger else wake_ns
 
@@ -97,7 +103,12 @@ class Player:
     def _drop_reels(self) -> None:
         """Some may have been closed. A scene that is fading out then stands still."""
         self._turns = tuple(replace(turn, reel=None) for turn in self._turns)
-        self.director.has_changed = True
+        self.director.has_changed = self._must_reopen = True
+
+    def _reopen(self) -> None:
+        self._must_reopen = False
+        with suppress(ShowError):  # it is met again when the frame is cued
+            choose(self.director.wishes(self._now_ns), self._shelf, self._now_ns).at(self._now_ns)
 
     def _plan_anew(self) -> None:
         """The frames that are cued play on until the first new one replaces them."""

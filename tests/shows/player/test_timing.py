@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import pytest
 
+from pixelbridge.shows.files.store import ShowStore
 from tests.support.building import numbered, put_show, time_of_day
 from tests.support.fseq import make_fseq
 from tests.support.patches import output
@@ -99,6 +100,25 @@ def test_a_change_of_patch_keeps_the_place(building, tmp_path):
     assert stage.firsts() == [(7, index, 0) for index in range(40)]
     stage.repatch(output(pixels=1, universe=5))
     assert (stage.after(3000), stage.universes[5].local) == ((7, 39, 0), None)
+
+
+def test_a_slow_change_of_patch_neither_delays_a_frame_nor_steps_back(building, tmp_path, monkeypatch):
+    put_show(tmp_path, "long", numbered(7, 200))
+    stage, open_show = building(default="long"), ShowStore.open
+
+    def slowly(*arguments):
+        stage.is_stalled = True
+        stage.wait(600)
+        stage.is_stalled = False
+        return open_show(*arguments)
+
+    stage.wait(510)
+    monkeypatch.setattr(ShowStore, "open", slowly)
+    stage.repatch(output(pixels=1), playback={"default": "long", "timezone": "UTC", "fade_s": 0})
+    stage.playing.step(stage.now_ns)
+    stage.wait(880)
+    assert stage.firsts() == [(7, index, 0) for index in range(80)]
+    assert {two - one for one, two in pairwise(change_times_ns(stage))} == {25 * MS}
 
 
 def test_a_pattern_moves_and_a_stored_show_beats_it(building, tmp_path):
