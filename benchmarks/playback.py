@@ -15,7 +15,7 @@ from benchmarks.footprint import resident_mb
 from benchmarks.latency import timed_bridge
 from benchmarks.load import FRAME_RATE_HZ, UNIVERSES, WEB, Console, cpu_ns, standard_outputs, write_patch
 from benchmarks.results import percentile, row
-from benchmarks.show_files import STEP_NS, record
+from benchmarks.show_files import record
 from pixelbridge.bridge.threads import take_priority
 from pixelbridge.rig.needs import RECEIVER_PRIORITY
 from pixelbridge.shows.fseq.codecs import zstd
@@ -78,19 +78,19 @@ def _playing(folder, seconds, show):
         )
 
 
-def _bare_timer(frames):
+def _bare_timer(frames, step_ns):
     """How late the machine wakes a thread that does nothing else, in frames. It wakes between the bridge's frames."""
     take_priority(RECEIVER_PRIORITY)
-    late, first_ns = [], (time.time_ns() // STEP_NS + 1) * STEP_NS + STEP_NS // 2
-    for due_ns in range(first_ns, first_ns + frames * STEP_NS, STEP_NS):
+    late, first_ns = [], (time.time_ns() // step_ns + 1) * step_ns + step_ns // 2
+    for due_ns in range(first_ns, first_ns + frames * step_ns, step_ns):
         time.sleep(max(0, due_ns - time.time_ns()) / 1e9)
-        late.append((time.time_ns() - due_ns) / STEP_NS)
+        late.append((time.time_ns() - due_ns) / step_ns)
     return late
 
 
-def _lateness(folder, seconds, show, *, busy):
+def _lateness(folder, seconds, step_ns, *, busy):
     """Of each frame's driver call, in frames. The default show's frames are due at whole steps since 1970."""
-    patch = write_patch(folder, *standard_outputs(), web=WEB, playback={"default": show})
+    patch = write_patch(folder, *standard_outputs(), web=WEB, playback={"default": "noise"})
     with (
         Namespace() as space,
         timed_bridge(patch, space, "pi5") as (bridge, starts_ns),
@@ -99,15 +99,15 @@ def _lateness(folder, seconds, show, *, busy):
         time.sleep(_SETTLE_S)
         began_ns, offset_ns = time.monotonic_ns(), time.time_ns() - time.monotonic_ns()
         with ThreadPoolExecutor(1) as pool:
-            timer = pool.submit(_bare_timer, round(seconds) * FRAME_RATE_HZ)
+            timer = pool.submit(_bare_timer, round(seconds) * 10**9 // step_ns, step_ns)
             for _ in range(round(seconds)):
                 if busy:
                     bridge.process.send_signal(signal.SIGHUP)
                 time.sleep(1)
         ended_ns = time.monotonic_ns()
     starts_ns = [each + offset_ns for each in starts_ns if began_ns <= each < ended_ns]
-    skipped = max(0, (ended_ns - began_ns) // STEP_NS - 1 - len(starts_ns))
-    return [each % STEP_NS / STEP_NS for each in starts_ns] + [1.0] * skipped, timer.result()
+    skipped = max(0, (ended_ns - began_ns) // step_ns - 1 - len(starts_ns))
+    return [each % step_ns / step_ns for each in starts_ns] + [1.0] * skipped, timer.result()
 
 
 def measure(folder, seconds):
@@ -133,9 +133,11 @@ def measure(folder, seconds):
     yield row("Memory playing an hour's show, against a minute's", figures, memory_mb[1] / memory_mb[0], at_most=1.05)
 
     # No frame repeats the one before, since a repeat is not sent and would count as late.
-    record(folder / "shows/noise.fseq", rig, [random.randbytes(UNIVERSES * 512) for _ in range(50)], 400)
-    for label, busy in (("quiet", False), ("ten watchers and a reload a second", True)):
-        late, bare = _lateness(folder, 2 * seconds, "noise", busy=busy)
+    looks = [random.randbytes(UNIVERSES * 512) for _ in range(50)]
+    for step_ms, busy in ((25, False), (25, True), (50, True)):
+        record(folder / "shows/noise.fseq", rig, looks, 400, step_ms)
+        late, bare = _lateness(folder, 2 * seconds, step_ms * 1_000_000, busy=busy)
+        label = f"{step_ms} ms step" + ", ten watchers and a reload a second" * busy
         figures = (
             f"median {percentile(late, 0.5):.3f}, of {len(late)} frames; a bare timer's is {percentile(bare, 0.99):.3f}"
         )

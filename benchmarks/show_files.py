@@ -29,11 +29,12 @@ def _us_a_frame(work):
     return (time.process_time_ns() - began_ns) / FRAMES / 1000
 
 
-def record(path, rig, looks, frames):
-    recorder, universes = Recorder(Draft(path), rig, 0), tuple(rig.universes)
+def record(path, rig, looks, frames, step_ms=1000 // FRAME_RATE_HZ):
+    recorder, universes = Recorder(Draft(path), rig, 0, step_ms=step_ms), tuple(rig.universes)
+    step_ns = step_ms * 1_000_000
     for index, slots in enumerate(islice(cycle(looks), frames)):
-        recorder.add([(index * STEP_NS, universes, slots, frozenset())], index * STEP_NS)
-    recorder.finish(frames * STEP_NS)
+        recorder.add([(index * step_ns, universes, slots, frozenset())], index * step_ns)
+    recorder.finish(frames * step_ns)
 
 
 def _peak_kb(path):

@@ -85,8 +85,8 @@ class Bridge:
         """A step of `change_patch`. A device that fails to open is no reason to go back: it may need a reboot."""
         self._replaced.append(self.path.built)
         self.path.switch(built)
+        self.shows.switch(self._replaced[-1].rig)
         self.threads.switch(built.ports)
-        self.shows.wake()
         self.network.switch(built.rig)  # last, since a socket that it closes could not be had back
 
     def settle(self) -> None:

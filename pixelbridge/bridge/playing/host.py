@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from pixelbridge.bridge.live import Bridge
     from pixelbridge.bridge.playing.playback import Playback
     from pixelbridge.bridge.playing.recording import Recordings
+    from pixelbridge.rig.compile import Rig
     from pixelbridge.shows.files.store import ShowStore
 
 IDLE: dict[str, Any] = {
@@ -58,8 +59,11 @@ class ShowHost:
         if self._patch_path and self._bridge.rig.playback.is_used:
             self.playback()
 
-    def wake(self) -> None:
-        if self._playback:
+    def switch(self, old: Rig) -> None:
+        """Call it before new ports run. Frames made for the old rig's addresses would be wrong or black on them."""
+        if self._playback and old.channel_runs != self._bridge.rig.channel_runs:
+            self._playback.catch_up()
+        elif self._playback:
             self._playback.wake()
 
     def status(self) -> dict[str, Any]:

@@ -25,7 +25,7 @@ from pixelbridge.shows.player.shelf import open_reel
 from pixelbridge.shows.timetable.wall_clock import WallClock, runtime_folder
 
 _PATIENCE_S = 10
-_FIRST_FRAME_S = 0.5  # the strips wait so long for the show at a start, and then begin with black
+_FIRST_FRAME_S = 0.5  # new ports wait so long for the show, and then begin without it
 _SWITCH_S = 0.001
 _SLACK_NS = 500_000
 _UNKNOWN_TIME = (
@@ -55,6 +55,11 @@ class Playback:
 
     def wake(self) -> None:
         os.eventfd_write(self._bell, 1)
+
+    def catch_up(self) -> None:
+        """Waits a moment for frames that suit the running patch."""
+        with suppress(ShowError):
+            self._order(lambda: None, _FIRST_FRAME_S)
 
     def play(self, playlist: Playlist, *, once: bool = False) -> None:
         """An empty playlist ends the call. Raises a ShowError, and changes nothing, if an item cannot be opened."""
@@ -100,13 +105,13 @@ class Playback:
         if not self._thread.is_alive():
             os.close(self._bell)
 
-    def _order(self, work: Callable[[], None]) -> None:
+    def _order(self, work: Callable[[], None], patience_s: float = _PATIENCE_S) -> None:
         """Has the player's thread do it, and waits until the status shows it."""
         done: Future[None] = Future()
         self._orders.append((work, done))
         self.wake()
         try:
-            done.result(_PATIENCE_S)
+            done.result(patience_s)
         except TimeoutError:
             raise ShowError("The player is waiting for the card, and will obey afterwards. Check the card.") from None
 
@@ -115,6 +120,8 @@ class Playback:
             obeyed = self._obey()
             try:
                 wake_ns = self._step()
+                if self._player.director.has_changed:  # it has only opened its shows anew
+                    wake_ns = self._step()
                 self._fault = None
             except Exception as error:  # nobody is there to restart a building, so the player tries again
                 if not self._fault:

@@ -29,7 +29,11 @@ class ReplayedPlayer:
             self.player.hear(packet, sender, now_ns)
 
     def step(self, now_ns: int) -> int:
-        return self.player.step(now_ns, self._path.built.rig, self.time, self._path.trigger_level())
+        """No time passes meanwhile, so the player does all that it has to do now."""
+        rig, level = self._path.built.rig, self._path.trigger_level()
+        while (next_ns := self.player.step(now_ns, rig, self.time, level)) <= now_ns:
+            pass
+        return next_ns
 
 
 class ReplayedRecorder:

@@ -12,6 +12,7 @@ from pixelbridge.bridge.live import Bridge
 from pixelbridge.bridge.playing import playback
 from pixelbridge.virtual.strips import Strips
 from tests.support.building import numbered, put_show
+from tests.support.changing import change
 from tests.support.needs import need_namespaces
 from tests.support.netns import Namespace
 from tests.support.packets import fpp_sync
@@ -41,15 +42,17 @@ def test_a_patch_with_no_playback_loads_and_starts_nothing_for_shows(pytestconfi
     assert [name for name in names.split() if name.startswith(("pixelbridge.shows", "player"))] == []
 
 
-def test_the_first_frame_after_a_start_is_the_show_and_not_black(tmp_path, monkeypatch):
+def test_neither_a_start_nor_new_addresses_give_a_black_frame(tmp_path, monkeypatch):
     monkeypatch.setattr(playback, "_FIRST_FRAME_S", 30)
     put_show(tmp_path, "look", numbered(8, 1))
     rig, firsts = rig_of(output(), playback={"default": "look"}), []
     strips = Strips(rig.ports, lambda name, chain, time_ns: firsts.append(chain.pixels[0]))
     keys = {"address": own_loopback_address(), "watcher": strips.add, "patch_path": tmp_path / "patch.toml"}
     with closing(Bridge(rig, simulate=True, **keys)) as bridge:
-        wait_until(lambda: bridge.watch() or firsts)
-    assert firsts[0] == (8, 0, 0)
+        for universe in range(2, 8):
+            wait_until(lambda: bridge.watch() or firsts)
+            change(bridge, output(universe=universe), playback={"default": "look"})
+    assert set(firsts) == {(8, 0, 0)}
 
 
 def test_an_fpp_player_is_answered_once_and_followed_by_multicast(tmp_path):

@@ -115,7 +115,7 @@ def test_a_slow_change_of_patch_neither_delays_a_frame_nor_steps_back(building, 
     stage.wait(510)
     monkeypatch.setattr(ShowStore, "open", slowly)
     stage.repatch(output(pixels=1), playback={"default": "long", "timezone": "UTC", "fade_s": 0})
-    stage.playing.step(stage.now_ns)
+    stage.player.step(stage.now_ns, stage.rig, stage.playing.time, 0)
     stage.wait(880)
     assert stage.firsts() == [(7, index, 0) for index in range(80)]
     assert {two - one for one, two in pairwise(change_times_ns(stage))} == {25 * MS}
