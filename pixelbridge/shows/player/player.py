@@ -35,7 +35,7 @@ class Sender(Protocol):
 
 
 class Player:
-    """For one thread, which waits for the card. Any thread may call the two that end in `_at`. Times are on one steady clock."""
+    """For one thread, which waits for the card, but any may call `turn_at` and `problems_at`. Times are steady."""
 
     def __init__(self, sender: Sender, store: ShowStore, rig: Rig) -> None:
         self.follower = Follower(self._step_ns_of)
