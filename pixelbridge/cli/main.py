@@ -22,7 +22,6 @@ from pixelbridge.cli import (
     schema,
     send,
     service,
-    shows,
     verify,
 )
 from pixelbridge.errors import UserError, printable
@@ -49,7 +48,6 @@ for command in (
     app.command()(command)
 app.command("import")(import_rig.import_rig)
 app.add_typer(service.app, name="service")
-app.add_typer(shows.app, name="shows")
 app.add_typer(export.app, name="export")
 
 
@@ -72,6 +70,10 @@ def _options(
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may hold letters that the locale lacks
         sys.stdout.reconfigure(errors="backslashreplace")
+    if sys.argv[1:2] != ["run"]:  # typer builds every command at each start, and these would delay the first frame
+        from pixelbridge.cli import shows
+
+        app.add_typer(shows.app, name="shows")
     try:
         app(prog_name="pixelbridge")
     except UserError as error:

@@ -32,7 +32,9 @@ def writing() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise ShowError(f"Cannot change the show: {error.strerror}. Is the card read-only, full or worn out?") from None
+        is_absent = isinstance(error, FileNotFoundError)
+        mend = "Check that its folder exists." if is_absent else "Is the card read-only, full or worn out?"
+        raise ShowError(f"Cannot change the show: {error.strerror}. {mend}") from None
 
 
 @contextmanager
