@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from pixelbridge.outputs._device import Device
     from pixelbridge.outputs.wave import Wave
 
+SHOW_RATE_HZ = 40  # a port that is slower than this gets a warning
+
 
 @dataclass(frozen=True)
 class Strip:

@@ -9,7 +9,7 @@ from pixelbridge.encoders.pulses import Pulses, is_sluggish
 from pixelbridge.outputs import fitting
 from pixelbridge.outputs.boards import Board
 from pixelbridge.outputs.devices.spidev import BUFSIZ_OPTION, DEFAULT_BUFSIZ, MIN_BYTES, SpiSpec, aligned
-from pixelbridge.outputs.plan import PortPlan, Strip
+from pixelbridge.outputs.plan import SHOW_RATE_HZ, PortPlan, Strip
 from pixelbridge.outputs.wave import ClockedBytes, ShiftedWords, Wave
 
 DATA_PIN, CLOCK_PIN = 10, 11
@@ -64,7 +64,7 @@ def _plan_one_wire(strip: Strip, board: Board) -> PortPlan:
             f'No symbols that survive a pause fit {strip.pixels} x {strip.chip.name}. Use driver = "pio".'
         )
         return replace(port, notes=(note,))
-    if board.spi_may_pause and is_sluggish(strip.timing, fit.period_ns):
+    if board.spi_may_pause and is_sluggish(strip.timing, fit.period_ns) and port.frame_ns * SHOW_RATE_HZ > 1e9:
         note = (
             f'A Pi 5 may pause between bytes on spi. To survive that, the bits for "{strip.name}" are '
             f"{fit.period_ns / strip.timing.period_ns - 1:.0%} longer than {strip.chip.name} needs, "

@@ -4,13 +4,12 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from pixelbridge.outputs.boot_advice import config_ending
-from pixelbridge.outputs.plan import FittedStrip, PortPlan
+from pixelbridge.outputs.plan import SHOW_RATE_HZ, FittedStrip, PortPlan
 from pixelbridge.rig import sheet
 from pixelbridge.rig.compile import Rig
 from pixelbridge.rig.header import HEADER_PIN_OF_GPIO
 from pixelbridge.rig.overlaps import partial_overlaps
 
-SHOW_RATE_HZ = 40
 _SMOOTH_DITHER_HZ = 100
 
 

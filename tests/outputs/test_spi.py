@@ -117,8 +117,11 @@ def test_where_no_symbols_survive_a_pause_a_pi_5_is_told_to_use_pio(chip, pixels
     [("pi5", "tm1804", True), ("pi5", "tm1814", True), ("pi5", "tm1903", False), ("pi4", "tm1804", False)],
 )
 def test_a_strip_that_is_slowed_to_survive_a_pause_is_told_so(board, chip, is_slowed):
-    notes = rig_of(on_spi(chip=chip, inverting_buffer=chip == "tm1814"), board=board).ports[0].notes
-    assert any("longer than" in note and 'driver = "pio"' in note for note in notes) == is_slowed
+    def is_told(pixels):
+        notes = rig_of(on_spi(chip=chip, pixels=pixels, inverting_buffer=chip == "tm1814"), board=board).ports[0].notes
+        return any("longer than" in note and 'driver = "pio"' in note for note in notes)
+
+    assert (is_told(800), is_told(256)) == (is_slowed, False)  # a short strip still outruns a console
 
 
 @pytest.mark.parametrize("board", ["pi3", "pi4", "pi5"])
