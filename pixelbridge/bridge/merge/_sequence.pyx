@@ -97,9 +97,11 @@ cdef bint accept(
         and steps(packet.sequence, sender.sequence, modulus) == 1
         and (sender.packets + 1 - source.sender_packets) % modulus == <uint32_t>step
     )
-    if step != 1 and not is_in_turn and is_copy(source, packet, origin, fingerprint, step, now_ns):
+    # Some Art-Net senders count through 0. Such a number is never late, but it still tells a copy.
+    cdef int stride = step if is_numbered or count.sequence < 0 else steps(packet.sequence, count.sequence, 256)
+    if stride != 1 and not is_in_turn and is_copy(source, packet, origin, fingerprint, stride, now_ns):
         count.copied_ns = now_ns
-        tally.late += step != 0 or not is_artnet  # Art-Net allows a number to be repeated
+        tally.late += stride != 0 or not is_artnet  # Art-Net allows a number to be repeated
         return False
     sender.numbers_frames |= step == 1 and packet.sequence == sender.sequence
     sender.sequence = packet.sequence
@@ -127,7 +129,7 @@ cdef bint accept(
         count.stuck_run += count.stuck_run < 255 and played.fingerprint != fingerprint
     played.fingerprint = fingerprint | (origin.address != sender.address)
     played.forgotten_at = <uint32_t>(now_ns >> TIME_BITS) + MEMORY_UNITS
-    count.sequence, count.step, count.late_run = packet.sequence, step, 0
+    count.sequence, count.step, count.late_run = packet.sequence, stride, 0
     count.interface, count.accepted_ns = origin.interface, now_ns
     source.sender_packets = sender.packets
     return True

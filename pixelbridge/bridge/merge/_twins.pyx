@@ -10,11 +10,12 @@ from libc.string cimport memcmp
 from pixelbridge._native cimport MS
 from pixelbridge.bridge.merge._journal cimport SENDER_WAS_TWIN
 from pixelbridge.bridge.merge._roster cimport Roster
-from pixelbridge.bridge.merge._sequence cimport NOTHING, OTHER_PACKET_OF_TWIN, SAME_PACKET, Memory, recall
+from pixelbridge.bridge.merge._sequence cimport NOTHING, OTHER_PACKET_OF_TWIN, SAME_PACKET, Memory, recall, sacn_is_late
 from pixelbridge.bridge.merge._state cimport Sender, Source, Universe
 from pixelbridge.bridge.packets._parse cimport CID_BYTES, NAME_BYTES, SACN, Origin, Packet
 
 cdef int64_t HANDOVER_NS = 1000 * MS  # after so long a silence of its first address, a sender goes by its second
+cdef int64_t JOINING_NS = 100 * MS
 
 
 cdef Source *identify(
@@ -28,7 +29,7 @@ cdef Source *identify(
     for index in range(universe.source_count):
         source = &universe.sources[index]
         sender = &roster.senders[source.sender]
-        if source == own or not may_be_twin(source, sender, packet):
+        if source == own or not may_be_twin(source, sender, packet, origin.address):
             continue
         if not is_twin(source, sender, packet, origin.address, fingerprint, own != NULL, now_ns):
             if sender.twin_address == origin.address:
@@ -51,12 +52,16 @@ cdef Source *identify(
     return own
 
 
-cdef inline bint may_be_twin(const Source *source, const Sender *sender, const Packet *packet) noexcept nogil:
+cdef inline bint may_be_twin(
+    const Source *source, const Sender *sender, const Packet *packet, uint32_t address
+) noexcept nogil:
     if sender.protocol != packet.protocol:
         return False
     if packet.protocol == SACN:
         return memcmp(sender.cid, packet.cid, CID_BYTES) == 0
-    return packet.sequence != 0 and packet.physical == source.physical
+    # Art-Net's 0 means no numbers, unless the sender is counting through it.
+    cdef bint is_numbered = packet.sequence != 0 or source.count.sequence > 0 or address == sender.twin_address
+    return is_numbered and packet.physical == source.physical
 
 
 cdef inline bint is_twin(
@@ -74,4 +79,10 @@ cdef inline bint is_twin(
         return False
     if address == sender.twin_address:
         return True
-    return packet.protocol == SACN and <uint8_t>(packet.sequence - source.count.sequence) == 1
+    if packet.protocol != SACN:
+        return False
+    # If the bridge has just joined the stream, the slower route brings packets from before the first that it heard.
+    cdef bint has_just_joined = now_ns - source.admitted_ns < JOINING_NS and source.count.ones >= 0
+    if has_just_joined and sacn_is_late(packet.sequence, source.count.sequence):
+        return True
+    return <uint8_t>(packet.sequence - source.count.sequence) == 1

@@ -131,3 +131,23 @@ def test_two_machines_with_one_cid_each_have_their_own_sync():
     for level in range(1, 9):
         stage.show(sacn(1, grey(level), level, sync=7), sacn_sync(7, level + 5))
         assert stage.show(sacn(2, grey(level), level, sync=7), sacn_sync(7, level), source=OTHER) == [(level,) * 3] * 2
+
+
+@pytest.mark.parametrize("how", [{}, {"source": OTHER}])
+@pytest.mark.parametrize("stride", [1, 3])
+@pytest.mark.parametrize("lag", [0, 1, 5])
+def test_late_copies_of_art_net_that_counts_through_0_never_step_a_fade_back(how, stride, lag, log):
+    stage = stage_of(merge="ltp")
+    with_copies(stage, [artdmx(1, grey(100 - step), stride * (step - 20) % 256) for step in range(40)], lag, **how)
+    assert reds(stage) == list(range(100, 60, -1))
+    assert log.text.count("has started sending") == 1
+
+
+@pytest.mark.parametrize("lag", [1, 5, 15])
+def test_a_bridge_that_starts_in_a_fade_takes_an_sacn_console_on_two_networks_for_one(lag, log):
+    stage, packets = stage_of(), [sacn(1, grey(100 - step), step) for step in range(60)]
+    for frame in range(20, 60):
+        stage.show(packets[frame], ms=10)
+        stage.show(packets[frame - lag], source=OTHER, ms=15)
+    assert reds(stage) == list(range(80, 40, -1))
+    assert log.text.count("has started sending") == 1
