@@ -1,7 +1,8 @@
 """While pixels are dark, samples the traffic that the bridge does not take, so that the diagnosis can say why.
 
 With the right to open a packet socket it gets copies, and so holds no port and takes nothing from anyone. Without, it
-can only listen on the port of a protocol that is off: now and then, and only if no other program has that port.
+can only listen on the port of a protocol that is off: now and then, only while the kernel is discarding datagrams that
+no program wants, and only if no other program has that port.
 """
 
 import ctypes
@@ -10,6 +11,7 @@ import struct
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from ipaddress import IPv4Address, IPv4Interface
+from pathlib import Path
 
 import ifaddr
 
@@ -86,6 +88,16 @@ def _open_probe(protocol: Protocol, address: IPv4Address) -> socket.socket | Non
     return probe
 
 
+def _count_unwanted() -> int | None:
+    """The UDP datagrams that have come to ports that no program has, or None if the kernel does not say."""
+    try:
+        lines = Path("/proc/self/net/snmp").read_text().splitlines()
+        counts = dict(zip(*(line.split() for line in lines if line.startswith("Udp:")), strict=True))
+        return int(counts["NoPorts"]) + int(counts["IgnoredMulti"])  # unicast, and broadcast
+    except (OSError, KeyError, ValueError):
+        return None
+
+
 def _waiting(sock: socket.socket) -> Iterator[tuple[bytes, tuple[str, int, int]]]:
     with suppress(OSError):
         for _ in range(_SAMPLE):
@@ -98,7 +110,8 @@ class Scout:
         self._address = IPv4Address(address)
         self._tap: socket.socket | None = None
         self._probes: dict[Protocol, socket.socket] = {}
-        self._looks = 0
+        self._looks_to_skip = 0
+        self._unwanted: int | None = None
 
     def look(self, protocols: Collection[Protocol], interfaces: Collection[str], own: Sequence[IPv4Interface]) -> None:
         """Hands the receiver what has come since the last look. `protocols` are those that are on."""
@@ -110,10 +123,17 @@ class Scout:
                 self._receiver.overhear(protocol, payload, int(IPv4Address(sender)), 0)
         self.leave_ports()
         self._tap = _open_tap(self._address)
-        if not self._tap and self._looks % _LOOKS_PER_PROBE == 0:
+        if not self._tap:
+            self._probe(protocols)
+
+    def _probe(self, protocols: Collection[Protocol]) -> None:
+        before, self._unwanted = self._unwanted, _count_unwanted()
+        if self._looks_to_skip:
+            self._looks_to_skip -= 1
+        elif self._unwanted is None or before not in (None, self._unwanted):
             opened = {each: _open_probe(each, self._address) for each in Protocol if each not in protocols}
             self._probes = {protocol: probe for protocol, probe in opened.items() if probe}
-        self._looks += 1
+            self._looks_to_skip = _LOOKS_PER_PROBE - 1
 
     def _read_tap(
         self, tap: socket.socket, protocols: Collection[Protocol], names: Collection[str], own: Sequence[IPv4Interface]
@@ -143,4 +163,4 @@ class Scout:
         self.leave_ports()
         if self._tap:
             self._tap.close()
-        self._tap, self._looks = None, 0
+        self._tap, self._looks_to_skip, self._unwanted = None, 0, None

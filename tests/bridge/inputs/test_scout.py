@@ -78,6 +78,7 @@ def test_a_program_that_has_the_port_gets_every_packet_while_the_bridge_looks(no
 @pytest.mark.parametrize("first", ["program", "scout"])
 def test_without_privilege_a_program_that_shares_the_port_gets_every_packet(monkeypatch, first):
     monkeypatch.setattr(scout, "_open_tap", lambda _: None)
+    monkeypatch.setattr(scout, "_count_unwanted", lambda: None)
     address, receiver = own_loopback_address(), Receiver()
     looker, on = scout.Scout(receiver, address), [Protocol.ARTNET, Protocol.SACN]
     if first == "scout":
@@ -92,6 +93,18 @@ def test_without_privilege_a_program_that_shares_the_port_gets_every_packet(monk
             looker.look(on, [], [])
     looker.rest()
     assert _survey.take_sightings(receiver) == []
+
+
+def test_without_privilege_no_port_is_taken_while_nothing_comes_unwanted(monkeypatch):
+    monkeypatch.setattr(scout, "_open_tap", lambda _: None)
+    monkeypatch.setattr(scout, "_count_unwanted", lambda: 7)
+    address = own_loopback_address()
+    looker = scout.Scout(Receiver(), address)
+    for _ in range(7):
+        looker.look([Protocol.ARTNET, Protocol.SACN], [], [])
+        with socket.socket(type=socket.SOCK_DGRAM) as other:
+            other.bind((address, DDP_PORT))
+            assert other.getsockname() == (address, DDP_PORT)
 
 
 def test_art_net_broadcast_to_another_subnet_is_seen(node, console, patch):
