@@ -29,10 +29,13 @@ def ddp_offsets(evidence: Evidence) -> Iterator[Finding]:
         edits = _moving(evidence, [place for _, place in starts], start - first, first + before)
         key, value = edits[0]
         where = "under [input]" if key[0] == "input" else f"on the first {evidence.places[0].noun}"
+        expected = f"the patch expects channels {first}-{last}"
+        if first < 1:
+            expected = f"with ddp_first_channel = {before + 1}, DDP cannot reach the patch's channel {first + before}"
         yield Finding(
             "ddp_offset",
             f"{describe(each)} sends channels {start}-{end}, which {'start inside' if reaches else 'miss'} the pixels: "
-            f"the patch expects channels {first}-{last}. Set {key[-1]} = {value} {where}"
+            f"{expected}. Set {key[-1]} = {value} {where}"
             + ('. Or, in xLights, turn off "Keep Channel Numbers".' if first == 1 else "."),
             edits,
         )

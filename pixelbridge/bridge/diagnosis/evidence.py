@@ -16,7 +16,7 @@ from pixelbridge.patch.plan import SegmentPlan
 from pixelbridge.rig.compile import Rig
 
 SECOND_NS = 1_000_000_000
-SETTLED_NS = SECOND_NS // 4  # a younger source may be part of a first frame that is still coming in
+_SETTLED_NS = SECOND_NS // 4  # a younger source may be part of a first frame that is still coming in
 BLACKOUT_NS = 5 * SECOND_NS  # black that lasts no longer is part of the show
 _MOST_EDITS = 32  # that POST /api/check takes at once
 # Universe discovery comes every 10 s, and an idle Art-Net console may send only every 4 s.
@@ -77,6 +77,10 @@ class Evidence:
     sightings: list[Sighting]
     pollers: list[str]  # the addresses of recent ArtPolls
     own_addresses: Sequence[IPv4Interface]  # none where they are not known
+    is_last: bool = False  # a capture has ended, so nothing more will come
+
+    def is_settled(self, source: SourceReport) -> bool:
+        return self.is_last or source.age_ns >= _SETTLED_NS
 
     @property
     def rig(self) -> Rig:

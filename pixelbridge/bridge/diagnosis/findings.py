@@ -73,7 +73,13 @@ class Diagnosis:
             self._polled_ns[event.address] = now_ns
 
     def review(
-        self, rig: Rig, now_ns: int, troubles: Iterable[str] = (), own_addresses: Sequence[IPv4Interface] = ()
+        self,
+        rig: Rig,
+        now_ns: int,
+        troubles: Iterable[str] = (),
+        own_addresses: Sequence[IPv4Interface] = (),
+        *,
+        is_last: bool = False,
     ) -> None:
         """Works out the findings anew, and logs those that are new. `troubles` come from outside the receiver."""
         self.universes = _survey.universes(self._receiver, now_ns)
@@ -82,7 +88,7 @@ class Diagnosis:
         by_number = {each.number: each for each in self.universes}
         if rig is not self._layout.rig:
             self._layout, self._levels = Layout(rig), levels.LevelWatch(rig)
-        evidence = Evidence(self._layout, by_number, sightings, list(self._polled_ns), own_addresses)
+        evidence = Evidence(self._layout, by_number, sightings, list(self._polled_ns), own_addresses, is_last)
         self.has_silent_pixels = bool(evidence.silent)
         found = list(self._check(evidence))
         self._found_ns = {each.sentence: self._found_ns.get(each.sentence, now_ns) for each in found}

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from pixelbridge.bridge.diagnosis.evidence import BLACKOUT_NS, SECOND_NS, SETTLED_NS, Edit, Evidence, Finding, Place
+from pixelbridge.bridge.diagnosis.evidence import BLACKOUT_NS, SECOND_NS, Edit, Evidence, Finding, Place
 from pixelbridge.bridge.merge.reports import SourceReport
 from pixelbridge.bridge.packets.protocols import Protocol
 from pixelbridge.patch.pictures import Panel, panels_of
@@ -16,7 +16,7 @@ _FULL_PACKET = 510
 
 def _sender(evidence: Evidence, universe: int) -> SourceReport | None:
     sources = evidence.universes[universe].sources
-    return next((each for each in sources if each.shown and each.age_ns >= SETTLED_NS), None)
+    return next((each for each in sources if each.shown and evidence.is_settled(each)), None)
 
 
 def _levels(evidence: Evidence, run: SlotRun) -> bytes:
@@ -146,7 +146,7 @@ def _short_pixels(evidence: Evidence, places: Sequence[Place]) -> Finding | None
         f"where their RGBW layout expects {4 * pixels}. "
         f'Set the console to RGBW, or set layout = "{layout.replace("w", "")}" on the {places[0].noun}.',
         [Edit((*place.key, "layout"), place.plan.layout.replace("w", "")) for place in places],
-        0 if is_short else _TWO_REVIEWS_NS,
+        0 if is_short or evidence.is_last else _TWO_REVIEWS_NS,
     )
 
 

@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
-from pixelbridge.bridge.diagnosis.evidence import BLACKOUT_NS, SETTLED_NS, Edit, Evidence, Finding, describe
+from pixelbridge.bridge.diagnosis.evidence import BLACKOUT_NS, SECOND_NS, Edit, Evidence, Finding, describe
 from pixelbridge.bridge.merge.reports import UniverseReport
 from pixelbridge.bridge.packets.protocols import Protocol
 from pixelbridge.rig.report import universe_list
 
 _SLOW_SYNC = 4  # changes for each sync
+_MOST_LOST_SYNCS = 8  # so many lost in a row look like a slow sync, though only for one frame
 _SYNC_WORDS = {Protocol.ARTNET: "ArtSync", Protocol.SACN: "sync", Protocol.DDP: "push"}
 
 
@@ -67,15 +68,18 @@ def freezes(evidence: Evidence) -> Iterator[Finding]:
 
 def slow_syncs(evidence: Evidence) -> Iterator[Finding]:
     slow = {
-        describe(source): _SYNC_WORDS[source.protocol]
+        describe(source): source
         for each in evidence.universes.values()
         for source in each.sources
         if each.patched and source.shown and source.synced and not source.frozen
-        if source.changes_per_sync >= _SLOW_SYNC and source.age_ns >= SETTLED_NS
+        if source.changes_per_sync >= _SLOW_SYNC and evidence.is_settled(source)
     }
-    for sender, word in slow.items():
+    for sender, source in slow.items():
+        word = _SYNC_WORDS[source.protocol]
+        is_certain = evidence.is_last or source.changes_per_sync > _MOST_LOST_SYNCS
         yield Finding(
             "slow_sync",
             f"{sender} sends its {word} far slower than its data: {_SLOW_SYNC} or more frames come for each, and only "
             f"the last of them shows. Have the console send one {word} after every frame, or turn its sync off.",
+            patience_ns=0 if is_certain else SECOND_NS // 4,
         )

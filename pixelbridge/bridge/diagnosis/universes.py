@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from ipaddress import IPv4Address
 
-from pixelbridge.bridge.diagnosis.evidence import SETTLED_NS, Edit, Evidence, Finding, describe
+from pixelbridge.bridge.diagnosis.evidence import Edit, Evidence, Finding, describe
 from pixelbridge.bridge.merge._sightings import Manner
 from pixelbridge.bridge.merge.reports import Sighting, SourceReport
 from pixelbridge.bridge.packets.protocols import Protocol
@@ -38,7 +38,7 @@ def wrong_universes(evidence: Evidence) -> Iterator[Finding]:
     senders: dict[tuple[Protocol, str], tuple[SourceReport | Sighting, set[int]]] = {}
     for universe in evidence.universes.values():
         for source in universe.sources:
-            if source.protocol is not Protocol.DDP and source.age_ns >= SETTLED_NS:
+            if source.protocol is not Protocol.DDP and evidence.is_settled(source):
                 senders.setdefault((source.protocol, source.address), (source, set()))[1].add(universe.number)
     for each in evidence.sightings:  # multicast to groups that the bridge has not joined
         if each.protocol is Protocol.SACN and _is_on(evidence, each.protocol):

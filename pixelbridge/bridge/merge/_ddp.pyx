@@ -11,7 +11,7 @@ from pixelbridge._limits cimport SLOTS
 from pixelbridge._native cimport NEVER
 from pixelbridge.bridge.merge._roster cimport Roster
 from pixelbridge.bridge.merge._state cimport HELD, LONGEST_PERIOD_NS, Pieces, Sender, Source, Universe
-from pixelbridge.bridge.merge._sync cimport DDP_LAPSE_NS, Sync
+from pixelbridge.bridge.merge._sync cimport DDP_LAPSE_NS, Sync, count_change, end_count
 from pixelbridge.bridge.packets._parse cimport Origin, Packet
 
 
@@ -94,8 +94,8 @@ cdef class Ddp:
             source.expires_ns = now_ns + self.roster.timeout_ns(packet)
             if not source.resumes:
                 self.roster.framer.make_way(universe, source, True)
-                if source.stage == HELD and memcmp(source.buffers.incoming + slot, levels, size):
-                    source.held_changes += 1
+                if source.held_changes:
+                    count_change(source, memcmp(source.buffers.incoming + slot, levels, size) != 0)
         memcpy(source.buffers.incoming + slot, levels, size)
         source.incoming_size = source.incoming_longest = max(source.incoming_size, slot + size)
         source.incoming_priority = packet.priority
@@ -110,4 +110,6 @@ cdef class Ddp:
             source.stage = HELD
             source.held_changes = max(source.held_changes, 1)
         else:
+            if packet.push:
+                end_count(source)
             self.roster.framer.arrive(universe, source, self.roster.framer.now_ns)

@@ -33,7 +33,6 @@ cdef void commit(Universe *universe, Source *source, int64_t now_ns) noexcept no
     source.stage = SETTLED
     source.has_levels = True
     source.priority = source.incoming_priority
-    source.changes_per_sync, source.held_changes = source.held_changes, 0
     merge(universe, now_ns)
     source.moved_output = was_shown or source.shown
 

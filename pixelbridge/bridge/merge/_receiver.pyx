@@ -13,7 +13,7 @@ from pixelbridge.bridge.merge._roster cimport Roster
 from pixelbridge.bridge.merge._sequence cimport SAME_PACKET, accept, fingerprint_of, recall
 from pixelbridge.bridge.merge._sightings cimport ANNOUNCED, OVERHEARD, RECEIVED, Sightings
 from pixelbridge.bridge.merge._state cimport HELD, QUIET_NS, Sender, Source, Universe
-from pixelbridge.bridge.merge._sync cimport Sync
+from pixelbridge.bridge.merge._sync cimport Sync, count_change
 from pixelbridge.bridge.merge._twins cimport identify
 from pixelbridge.bridge.packets._parse cimport (
     ADDRESS,
@@ -212,8 +212,8 @@ cdef class Receiver:
     ) noexcept nogil:
         self.roster.framer.make_way(universe, source, True)
         cdef bint is_held = self.hold(universe, source, now_ns)
-        if is_held and memcmp(source.buffers.incoming, packet.data, packet.size):
-            source.held_changes += 1
+        if is_held or source.held_changes:
+            count_change(source, memcmp(source.buffers.incoming, packet.data, packet.size) != 0)
         memcpy(source.buffers.incoming, packet.data, packet.size)
         source.incoming_size = packet.size
         source.incoming_longest = max(source.incoming_longest, packet.size)

@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from pixelbridge.bridge.merge._state cimport Source, Universe
 
@@ -18,7 +18,9 @@ cdef struct Rhythm:  # what one sender's frames hold on one feed, and when they 
     int members, regulars
     int64_t tick_ns, ticked_ns  # the shortest frame of late that lacked a member, and when it ended
     uint64_t opener, opener_before  # the serials of the sources that came first, in this frame and the one before
-    uint8_t opener_changes  # a bit for each of the last frames
+    uint32_t opener_changes  # a bit for each of the last frames
+    bint is_paced  # when it was last steady, it paused within its frames
+    uint32_t short_frames  # a bit for each of the last frames, if it lacked a member of the one before
     bint rises  # the last frame went through its universes in rising order
 
     # The frame that is coming in.

@@ -2,6 +2,7 @@
 
 A frame ends where one of its universes comes again. Once frames have held the same universes for a while, those are
 regulars. A regular that misses two frames, by no loss that its sequence numbers show, is one no longer.
+A paced sender would tear while it was learnt again, so its regulars are taken back at once if few frames are short.
 
 The bridge may first hear a sender in the middle of a frame. So each break between two packets is weighed, and if the
 same break within the frame outweighs the one before it time after time, frames are cut there.
@@ -20,6 +21,7 @@ cdef extern from * nogil:
 cdef enum:
     FULL_CREDIT = 2
     SHUFFLING = 3  # changes of the first universe in eight frames; one lost packet makes two
+    MOST_LOSSES = 4  # in sixteen frames; a sender with more short frames is sending changes only
     RENUMBERED_WEIGHT = 6
     WRAPPED_WEIGHT = 2
 
@@ -39,8 +41,8 @@ cdef bint note_arrival(
     cdef bint is_cut, begins = False
     cdef int64_t weight
     if not (source.resumes and attendance.frame == rhythm.frame and rhythm.frame):
-        weight = weigh_break(rhythm, number, source, now_ns)
         begins = is_past_frame(rhythm, attendance, source, now_ns)
+        weight = weigh_break(rhythm, number, source, begins, now_ns)
         is_cut = not begins and is_real_start(rhythm, weight)
         if begins or is_cut:
             begin_frame(rhythm, members, source, weight, is_cut, now_ns)
@@ -52,8 +54,9 @@ cdef bint note_arrival(
         rhythm.count += 1
         rhythm.descents += number <= rhythm.number
         rhythm.number, rhythm.sequence = number, source.count.sequence
-        if attendance.credit and source.count.frames_passed > 1:  # the network missed a frame, not the sender
-            attendance.credit = FULL_CREDIT
+        if source.count.frames_passed > 1:  # the network missed a frame, not the sender
+            if attendance.credit or (attendance.was_regular and is_mostly_whole(rhythm)):
+                attendance.credit = FULL_CREDIT
         attendance.frame = rhythm.frame
         attendance.is_guest = now_ns - source.arrived_ns > PAUSE_NS and rhythm.began_ns != rhythm.resumed_ns
         if not attendance.is_guest:
@@ -93,13 +96,27 @@ cdef void take_up(Rhythm *rhythm, int feed, Source *source, const Source *opener
     rhythm.due += not is_in
 
 
-cdef inline int64_t weigh_break(const Rhythm *rhythm, int number, const Source *source, int64_t now_ns) noexcept nogil:
+cdef inline bint is_shuffling(const Rhythm *rhythm) noexcept nogil:
+    return count_bits(rhythm.opener_changes & 0xFF) >= SHUFFLING
+
+
+cdef inline bint is_mostly_whole(const Rhythm *rhythm) noexcept nogil:
+    return count_bits(rhythm.short_frames & 0xFFFF) <= MOST_LOSSES
+
+
+cdef inline int64_t weigh_break(
+    const Rhythm *rhythm, int number, const Source *source, bint begins, int64_t now_ns
+) noexcept nogil:
     # The time since the packet before, weighted by the other signs that a frame begins here.
     cdef int64_t weight = min(now_ns - rhythm.arrived_ns, PAUSE_NS)
     if source.count.ones > 0 and source.count.sequence == rhythm.sequence:
         return weight
     weight = (weight + MS) * RENUMBERED_WEIGHT
-    return weight * WRAPPED_WEIGHT if rhythm.rises and number <= rhythm.number else weight
+    if not rhythm.rises or number > rhythm.number:
+        return weight
+    # A sender whose order has varied lately steps back to a lower universe inside its frames too.
+    cdef int reorderings = count_bits(rhythm.opener_changes) - 2 * count_bits(rhythm.short_frames)
+    return weight * WRAPPED_WEIGHT if begins or reorderings < SHUFFLING else weight
 
 
 cdef inline uint32_t frame_of(const Attendance *attendance, const Source *source) noexcept nogil:
@@ -118,7 +135,7 @@ cdef inline bint is_past_frame(
     if not attendance.is_due or source.count.ones > 0:
         return False
     cdef int64_t margin_ns = rhythm.period_ns // 16
-    if count_bits(rhythm.opener_changes) >= SHUFFLING:
+    if is_shuffling(rhythm):
         margin_ns = min(margin_ns, (rhythm.period_ns - rhythm.span_ns) // 2)
     elif source.serial == rhythm.opener_before:
         margin_ns = min(margin_ns + rhythm.jitter_ns, rhythm.period_ns // 4)
@@ -144,14 +161,19 @@ cdef void begin_frame(
     cdef uint32_t frame = max(rhythm.frame + 1, frame_of(attendance, source))
     cdef int64_t planned_ns = now_ns
     cdef bint resumes = not rhythm.frame or now_ns - rhythm.arrived_ns > PAUSE_NS
-    if attendance.credit and not (is_cut or source.is_partial) and count_bits(rhythm.opener_changes) < SHUFFLING:
+    if attendance.credit and not (is_cut or source.is_partial or is_shuffling(rhythm)):
         planned_ns = min(now_ns, max(now_ns - attendance.offset_ns, rhythm.planned_ns + rhythm.period_ns))
     if is_cut:
         rhythm.cut_votes = 0
     elif rhythm.frame:
         measure_frame(rhythm, planned_ns - rhythm.planned_ns)
     cdef bint has_ended = rhythm.frame != 0 and not is_cut
-    call_roll(rhythm, members, source.sender, has_ended, has_ended and is_steady(rhythm, now_ns))
+    cdef bint grants = has_ended and is_steady(rhythm, now_ns)
+    if has_ended:
+        rhythm.short_frames = rhythm.short_frames << 1 | (rhythm.stayed < rhythm.members)
+        rhythm.is_paced = rhythm.longest_gap_ns >= QUIET_NS if grants else rhythm.is_paced
+        rhythm.is_paced &= is_mostly_whole(rhythm)
+    call_roll(rhythm, members, source.sender, has_ended, grants)
     if resumes:
         rhythm.resumed_ns = rhythm.alike_since_ns = now_ns
 
@@ -188,7 +210,7 @@ cdef inline bint is_steady(Rhythm *rhythm, int64_t now_ns) noexcept nogil:
     if rhythm.stayed < rhythm.members and rhythm.longest_gap_ns < QUIET_NS <= interval_ns // 2:
         rhythm.tick_ns, rhythm.ticked_ns = min(rhythm.tick_ns, interval_ns) if knows_tick else interval_ns, now_ns
     if interval_ns > LONGEST_PERIOD_NS or (knows_tick and 8 * rhythm.longest_gap_ns >= 7 * rhythm.tick_ns):
-        rhythm.alike_since_ns = now_ns
+        rhythm.alike_since_ns, rhythm.is_paced = now_ns, False
     elif (rhythm.joined or rhythm.stayed < rhythm.members) and not is_first:
         rhythm.alike_since_ns = rhythm.began_ns
     if now_ns - rhythm.resumed_ns < NEWCOMER_NS:
@@ -214,8 +236,8 @@ cdef void call_roll(Rhythm *rhythm, const Members *members, int sender, bint has
                 attendance.was_missed = attendance.frame != rhythm.frame
                 attendance.was_member = not (attendance.was_missed or attendance.is_guest)
                 attendance.credit -= min(attendance.was_missed, attendance.credit)
-                if grants and attendance.was_member:
-                    attendance.credit = FULL_CREDIT
+                if attendance.was_member and (grants or (rhythm.is_paced and attendance.was_regular)):
+                    attendance.credit, attendance.was_regular = FULL_CREDIT, True
             source.is_regular = attendance.is_due = attendance.credit != 0
             rhythm.members += attendance.was_member
             rhythm.regulars += attendance.is_due

@@ -65,6 +65,7 @@ cdef struct Attendance:  # a source's part in its sender's rhythm on one feed
     uint32_t frame  # the latest that it was in, or 0
     int offset_ns  # of its last packet, from the start of that frame
     uint8_t credit  # the misses that it has left; above 0, it is a regular
+    uint8_t was_regular  # at some time
     uint8_t is_guest  # it came after a long absence, as a keep-alive does
     uint8_t was_member  # of the frame before: present, and no guest
     uint8_t was_missed  # in the frame before
@@ -99,8 +100,8 @@ cdef struct Source:
     int64_t synced_ns
     bint syncs_itself
     bint runs_free
-    int held_changes  # since the latest sync
-    int changes_per_sync
+    int held_changes  # since the latest sync, counting on if the wait for the next has lapsed
+    int changes_per_sync  # between the last two
 
     Pieces pieces
     bint resumes  # its latest packet carried on with a universe that an earlier one began

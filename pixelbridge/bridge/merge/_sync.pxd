@@ -18,6 +18,15 @@ cdef struct Beat:  # the latest sACN sync packet from one sender to one sync add
     int64_t heard_ns
 
 
+cdef inline void count_change(Source *source, bint has_changed) noexcept nogil:
+    source.held_changes += has_changed and source.held_changes < 255
+
+
+cdef inline void end_count(Source *source) noexcept nogil:
+    # A sync has come.
+    source.changes_per_sync, source.held_changes = source.held_changes, 0
+
+
 cdef class Sync:
     cdef Roster roster
     cdef Beat beats[MAX_BEATS]

@@ -84,6 +84,7 @@ cdef class Sync:
                     continue
                 source.syncs_itself = source.sender == sender
                 source.synced_ns = now_ns
+                end_count(source)
                 if source.stage != SETTLED:
                     self.roster.framer.release(universe, source)
                     released |= <uint64_t>1 << source.sender
@@ -104,7 +105,10 @@ cdef class Sync:
         for place in range(self.roster.top):
             universe = &self.roster.universes[place]
             for index in range(universe.source_count):
-                if universe.sources[index].sender == sender and universe.sources[index].stage == HELD:
+                if universe.sources[index].sender != sender:
+                    continue
+                end_count(&universe.sources[index])
+                if universe.sources[index].stage == HELD:
                     lone_universe, lone = universe, &universe.sources[index]
                     waiting += 1
         # Some senders follow every universe with an ArtSync. Such a universe still waits for the rest of its frame.
@@ -119,7 +123,11 @@ cdef class Sync:
         for place in range(self.roster.top):
             universe = &self.roster.universes[place]
             for index in range(universe.source_count):
-                if universe.sources[index].sender == sender and universe.sources[index].stage != SETTLED:
+                if universe.sources[index].sender != sender:
+                    continue
+                if self.roster.senders[sender].protocol == DDP:  # `on_artnet` has ended Art-Net's count
+                    end_count(&universe.sources[index])
+                if universe.sources[index].stage != SETTLED:
                     self.roster.framer.release(universe, &universe.sources[index])
         self.roster.framer.close_rounds(ALL_FEEDS, <uint64_t>1 << sender)
 

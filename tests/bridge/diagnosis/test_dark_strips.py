@@ -67,6 +67,10 @@ CASES = {
     "DDP before the pixels": (
         at_channel(4501), DDP, pixels_from(0), "ddp_offset", ["ddp_first_channel = 4501"], [RED] * 2,
     ),
+    "DDP that starts past channel 1": (
+        output(pixels=2), DDP | {"ddp_first_channel": 101}, pixels_from(4500), "ddp_offset",
+        ["ddp_first_channel = 101, DDP cannot reach the patch's channel 1.", "channel = 4601"], [RED] * 2,
+    ),
     "DDP moved twice": (
         at_channel(4501), DDP | {"ddp_first_channel": 4501}, pixels_from(4500), "ddp_offset",
         ["ddp_first_channel = 1 "], [RED] * 2,
@@ -144,8 +148,10 @@ def test_universe_discovery_shows_multicast_to_groups_that_are_not_joined():
         (lambda n: ddp(0, [n] * 3), lambda _: ddp(0, b"", push=True), "its push"),
     ],
 )
-def test_sync_that_comes_far_slower_than_its_data(data, sync, word):
-    stage = play(stage_of(protocols=["artnet", "sacn", "ddp"]), lambda n: [data(n), *[sync(n)] * (n % 10 == 1)])
+@pytest.mark.parametrize(("every", "frames"), [(10, 50), (100, 119)], ids=["held", "so slow that the wait lapses"])
+def test_sync_that_comes_far_slower_than_its_data(data, sync, word, every, frames):
+    stage = stage_of(protocols=["artnet", "sacn", "ddp"], sync_loss="free")
+    play(stage, lambda n: [data(n), *[sync(n // every)] * (n % every == 1)], frames)
     (finding,) = stage.replay.diagnosis.details
     assert (finding.kind, word in finding.sentence) == ("slow_sync", True)
 
@@ -181,6 +187,7 @@ WELL = {
     "other fixtures play on": (strip(), {}, lambda n: [sacn(1, (RED if n < 25 else BLACK) + BLUE, n)]),
     "a backup": (strip(), {}, lambda n: [sacn(1, RED, n, priority=150), sacn(1, RED, n, cid=2)]),
     "sync after every frame": (strip(), {}, lambda n: [sacn(1, [n] * 3, n, sync=7), sacn_sync(7, n)]),
+    "three lost syncs": (strip(), {}, lambda n: [sacn(1, [n] * 3, n, sync=7), *[sacn_sync(7, n)] * (not 14 < n < 18)]),
     "still, seldom synced": (strip(), {}, lambda n: [sacn(1, RED, n, sync=7), *[sacn_sync(7, n)] * (n % 20 == 1)]),
 }  # fmt: skip
 

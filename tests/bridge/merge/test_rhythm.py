@@ -258,3 +258,26 @@ def test_ddp_universes_that_are_split_over_packets_do_not_tear(push, pixels_sent
     for level in {*range(11, 25)} - {15, 19}:
         assert next(look for look in looks if (level,) * 3 in look) == {(level,) * 3}
         assert whole_ns[level] in stage.starts_ns()
+
+
+@EACH_HABIT
+@pytest.mark.parametrize("seed", range(6))
+def test_a_sender_that_spreads_two_universes_evenly_in_any_order_does_not_tear(habit, seed):
+    show, chance = Show(habit, 2), random.Random(seed)
+    orders = [chance.sample([1, 2], 2) for _ in range(80)]
+    levels = [show.frame({first: 0, second: 12.5}, 25) for first, second in orders]
+    show.assert_whole_and_prompt(levels[21:])
+
+
+@EACH_HABIT
+@pytest.mark.parametrize("lost", [1, 2, 3])
+def test_a_paced_sender_that_keeps_losing_packets_need_not_be_learnt_again(habit, lost):
+    show, levels = Show(habit), []
+    show.play(20)
+    for _ in range(5):
+        show.play(1, without=[lost])
+        levels += show.play(5)
+    if lost != 1 or habit in ("sACN", "Art-Net"):  # else nothing shows that the frames still begin where they did
+        show.play(2, without=[lost])
+        levels += show.play(10)[1:]
+    show.assert_whole_and_prompt(levels, slack_ms=0.5)
