@@ -11,14 +11,14 @@ _REVIEW_NS = 1_000_000_000
 
 
 class Replay:
-    def __init__(self, rig: Rig, watcher: Watcher) -> None:
+    def __init__(self, rig: Rig, watcher: Watcher, review_every_ns: int = _REVIEW_NS) -> None:
         self.path = FramePath(rig, tap_bytes=WHOLE_BUFFER)
         self.ports = self.path.built.ports
         self.diagnosis = Diagnosis(self.path.receiver, rig)
         self.now_ns = 0
         self.settled_ns = 0  # when all that has been sent will have latched
         self._watcher = watcher
-        self._review_ns = _REVIEW_NS
+        self._review_ns = self._review_every_ns = review_every_ns
         self.devices = {plan.driver: simulated_device(plan) for plan in rig.ports}
         for plan in rig.ports:
             rest_first(self.devices[plan.driver], plan, 0)
@@ -32,8 +32,8 @@ class Replay:
             self.now_ns = next_ns
         self.now_ns = max(self.now_ns, end_ns)
 
-    def review(self) -> None:
-        self.diagnosis.review(self.path.built.rig, self.now_ns)
+    def review(self, *, is_last: bool = False) -> None:
+        self.diagnosis.review(self.path.built.rig, self.now_ns, is_last=is_last)
 
     def _step(self) -> int:
         receiver = self.path.receiver
@@ -42,7 +42,7 @@ class Replay:
             self.diagnosis.on_event(event, self.now_ns)
         if self.now_ns >= self._review_ns:
             self.review()
-            self._review_ns = self.now_ns + _REVIEW_NS
+            self._review_ns = self.now_ns + self._review_every_ns
         for driver, port in self.ports.items():
             next_ns = min(next_ns, port.simulate(self.devices[driver], self.now_ns))
             for start_ns, buffer in port.tap.take() if port.tap else ():

@@ -16,6 +16,7 @@ from pixelbridge.virtual.vcd import VcdRecorder
 _BY_PORT = {protocol.udp_port: protocol for protocol in Protocol}
 # The strips are refreshed through every pause, so one of years would never end.
 _LONGEST_PAUSE_NS = 3600 * 10**9
+_REVIEW_NS = 300_000_000  # more often than in a running bridge, since a short stream may terminate within a second
 
 
 def play_capture(rig: Rig, capture: Path, tail_ns: int, vcd: Path | None) -> tuple[dict[str, Chain], _survey.Counters]:
@@ -28,7 +29,7 @@ def play_capture(rig: Rig, capture: Path, tail_ns: int, vcd: Path | None) -> tup
         if recorder:
             recorder.add(plan, start_ns, buffer)
 
-    replay = Replay(rig, watch)
+    replay = Replay(rig, watch, _REVIEW_NS)
     try:
         for datagram in datagrams:
             if datagram.time_ns - replay.now_ns > _LONGEST_PAUSE_NS:
@@ -43,6 +44,6 @@ def play_capture(rig: Rig, capture: Path, tail_ns: int, vcd: Path | None) -> tup
     finally:
         if recorder:
             recorder.close(replay.now_ns)
-    replay.review()
+    replay.review(is_last=True)
     strips.advance(max(replay.now_ns, replay.settled_ns))
     return strips.chains, _survey.counters(replay.path.receiver)

@@ -30,7 +30,7 @@ function showOutput(output, states) {
   card.button.ariaLabel = `${card.button.textContent} ${output.name}`;
   fill(card.facts, [`${output.chip.toUpperCase()} · ${output.pixels} pixels`]);
   fill(card.figures, [
-    make("span", {}, `${output.frame_rate_hz.toFixed(0)} fps`),
+    make("span", { title: "Frames sent to the strip. A still look needs few or none." }, `${output.frame_rate_hz.toFixed(0)} fps`),
     make("span", { title: "Estimated current" }, `≈ ${amps(output.current_a)}${limit}`),
     output.fault && tag("Device fault", "bad"),
     output.override && tag(overrideName(output.override), "warn"),
