@@ -31,6 +31,7 @@ _BY_PORT = {protocol.udp_port: protocol for protocol in Protocol}
 _LONGEST_PAUSE_NS = 3600 * 10**9
 _LAST_FRAME_NS = 200_000_000  # a frame that lacks a packet is waited for no longer
 _CALENDAR_NS = range(7_258_118_400 * 10**9)  # until the year 2200
+_REVIEW_NS = 300_000_000  # more often than in a running bridge, since a short stream may terminate within a second
 
 
 class Outcome(NamedTuple):
@@ -108,7 +109,7 @@ def _replaying(rig: Rig, strips: Strips, vcd: Path | None) -> Iterator[Replay]:
         if recorder:
             recorder.add(plan, start_ns, buffer)
 
-    replay = Replay(rig, watch)
+    replay = Replay(rig, watch, _REVIEW_NS)
     try:
         yield replay
     finally:
@@ -117,6 +118,6 @@ def _replaying(rig: Rig, strips: Strips, vcd: Path | None) -> Iterator[Replay]:
 
 
 def _outcome(replay: Replay, strips: Strips) -> Outcome:
-    replay.review()
+    replay.review(is_last=True)
     strips.advance(max(replay.now_ns, replay.settled_ns))
     return Outcome(strips.chains, _survey.counters(replay.path.receiver))
