@@ -65,6 +65,8 @@ class Player:
     def step(self, now_ns: int, rig: Rig, time: TimeOfDay, trigger_level: int) -> int:
         """Does a little work, and returns when to come again."""
         self._now_ns = now_ns
+        if turn := self.turn_at(now_ns):
+            self.director.note_playing(turn.wish)
         if rig is not self._rig:
             self._shelf.close()
             self._rig, self._shelf = rig, Shelf(self._store, rig)

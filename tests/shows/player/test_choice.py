@@ -35,6 +35,16 @@ def test_a_call_can_play_once(building):
     assert stage.firsts() == [(9, 9, 9), *((mark, index, 0) for mark in (1, 2) for index in range(10)), (9, 9, 9)]
 
 
+def test_a_call_that_has_played_once_is_over_whatever_becomes_of_its_file(building, tmp_path):
+    stage = building(default="#090909")
+    stage.player.director.call(playlist_of(["a"]), stage.now_ns, once=True)
+    assert (stage.after(100)[0], stage.after(400)[0]) == (1, 9)
+    put_show(tmp_path, "a", numbered(8, 4000))
+    assert stage.after(2000)[0] == 9
+    (tmp_path / "shows/a.fseq").unlink()
+    assert (stage.after(2000)[0], stage.turn.problems) == (9, ())
+
+
 def test_a_missing_show_is_reported_and_the_default_plays_until_it_comes(building, tmp_path, caplog):
     stage = building(default="a", schedule=[{"show": "gala"}])
     assert stage.after(40_000)[0] == 1
