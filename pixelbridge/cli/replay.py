@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -40,6 +41,8 @@ def replay(
         raise UserError(
             f"--record {record} would overwrite another of this command's files. Name one such as show.fseq."
         )
+    if record and os.path.exists(record) and not record.is_file():
+        raise UserError(f"--record {record} is a folder, a pipe or a device. Name a file, such as show.fseq.")
     rig, tail_ns = options.load(patch, board), round(tail * 1e9)
     if not _is_show(capture):
         chains, counters = play_capture(rig, capture, tail_ns, vcd, patch, record)

@@ -1,6 +1,7 @@
 """`replay` with shows: as its input, beside the patch, and as its output."""
 
 import json
+import os
 import struct
 from datetime import UTC, datetime
 
@@ -87,3 +88,13 @@ def test_a_capture_is_recorded_frame_for_frame(tmp_path):
     assert replay(tmp_path, given, "--record", out, playback={"default": "white"}).returncode == 0
     assert read_fseq(out.read_bytes()).frames == looks
     assert replay(tmp_path, given, "--record", given).returncode == 2
+
+
+def test_a_recording_replaces_no_folder_or_pipe(tmp_path):
+    given = capture(tmp_path / "c.pcap", (0, 6454, artdmx(1, b"\1\2\3\0")))
+    (tmp_path / "folder").mkdir()
+    os.mkfifo(tmp_path / "pipe")
+    for name in ("folder", "pipe"):
+        result = replay(tmp_path, given, "--record", tmp_path / name)
+        assert result.returncode == 2 and "Name a file" in result.stderr
+    assert sorted(path.name for path in tmp_path.iterdir() if path.is_file()) == ["c.pcap", "patch.toml"]
