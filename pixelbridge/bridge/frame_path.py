@@ -71,7 +71,7 @@ class FramePath:
 
         Like `stop_log` and `switch`, it needs the bridge's lock. Reading the log does not.
         """
-        self._log = log = FrameLog(self.built.rig.universes, memory_bytes)
+        self._log = log = FrameLog(self.built.rig.output_universes, memory_bytes)
         self.receiver.step(now_ns)
         self._route(self.built)
         return log
@@ -88,7 +88,7 @@ class FramePath:
         feeds = [port.feed for port in built.ports.values()]
         if trigger := rig.playback.trigger:
             feeds.append(Feed([trigger.universe]))  # a universe is patched while a feed holds it
-        ring = self._log.ring_for(rig.universes) if self._log else None
+        ring = self._log.ring_for(rig.output_universes) if self._log else None
         _control.route(self.receiver, inputs, [*feeds, ring] if ring else feeds, runs)
         if self._log and ring:
             self._log.follow(ring)

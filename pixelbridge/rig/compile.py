@@ -36,10 +36,15 @@ class Rig:
     playback: PlaybackPlan
 
     @cached_property
+    def output_universes(self) -> list[int]:
+        """Those that hold pixels, dimmers or currents."""
+        return sorted({universe for output in self.outputs.values() for universe in output.universes})
+
+    @cached_property
     def universes(self) -> list[int]:
         """All that the bridge listens to: the outputs', and the trigger slot's."""
         trigger = {self.playback.trigger.universe} if self.playback.trigger else set()
-        return sorted(trigger.union(*(output.universes for output in self.outputs.values())))
+        return sorted(trigger.union(self.output_universes))
 
     @cached_property
     def pictures(self) -> list[Picture]:

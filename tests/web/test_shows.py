@@ -120,6 +120,14 @@ def test_a_look_is_the_consoles_and_returns_when_it_goes(host):
     site.wait_for_wire([7, 6, 5])
 
 
+def test_a_wall_panel_alone_does_not_replace_a_look_with_black(host, tmp_path):
+    put_show(tmp_path, "warm", warm := make_fseq([b"\1\2\3"]))
+    site = host(web_patch(STRIP, playback={"trigger": {"universe": 9}, "trigger_shows": ["warm"], "fade_s": 0}))
+    site.send(artdmx(9, b"\1\0"))
+    site.wait_for_wire([1, 2, 3])
+    assert (site.ask("POST", "/api/shows/warm/look").status, site.get("/api/shows/warm")) == (422, warm)
+
+
 def test_a_recording_runs_alone_and_is_kept_when_the_bridge_stops(host, tmp_path):
     site = host(web_patch(STRIP))
     assert site.ask("PUT", "/api/recording", {"name": "take"}).json["recording"]["state"] == "waiting"

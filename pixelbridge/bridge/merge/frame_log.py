@@ -1,4 +1,4 @@
-"""A timestamped copy of what consoles send to all patched universes, frame by frame, for a Python thread to read."""
+"""A timestamped copy of what consoles send to the outputs' universes, frame by frame, for a Python thread to read."""
 
 import threading
 from collections import deque

@@ -54,11 +54,12 @@ class Recordings:
 
     def keep_look(self, name: str) -> None:
         rig = self._bridge.rig
-        heard = _survey.console_levels(self._bridge.path.receiver, rig.universes)
+        universes = tuple(rig.output_universes)
+        heard = _survey.console_levels(self._bridge.path.receiver, universes)
         if not heard:
             raise ShowError("No console has been heard, so there is no look to keep. Send one, and try again.")
-        slots = b"".join(heard[each].levels if each in heard else bytes(SLOTS) for each in rig.universes)
-        save_look(self._store.draft(name), rig, (0, tuple(rig.universes), slots, frozenset(rig.universes) - set(heard)))
+        slots = b"".join(heard[each].levels if each in heard else bytes(SLOTS) for each in universes)
+        save_look(self._store.draft(name), rig, (0, universes, slots, frozenset(universes) - set(heard)))
 
     def status(self) -> dict[str, Any] | None:
         """The running recording, or else the last."""

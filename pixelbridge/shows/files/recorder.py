@@ -55,7 +55,7 @@ class Recorder:
         self._frame = layout.unheard_frame
         self._has_heard = self._is_over = False
         self._stepper: Stepper | None = None
-        self._sources: tuple[tuple[int, ...], frozenset[int]] = tuple(rig.universes), frozenset()
+        self._sources: tuple[tuple[int, ...], frozenset[int]] = tuple(rig.output_universes), frozenset()
         self._gatherer = layout.gatherer(*self._sources)
         self._problem: str | None = None
         self._notes: list[str] = []

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 
 MAX_LAG_STEPS = 4
+_MAX_REPEAT_LAG_STEPS = 1
 
 
 class Stepper:
     """A frame takes the nearest step, or the next free one, so jitter loses no frame.
 
     A frame that would lag by more than MAX_LAG_STEPS replaces the one before, so a fast console keeps its tempo.
+    A frame that changes nothing gives way sooner, so that a second sender which stands still leaves room for jitter.
     A step with no frame of its own repeats the last.
     """
 
@@ -21,6 +23,8 @@ class Stepper:
     def add(self, time_ns: int, frame: bytes) -> None:
         nearest = self._nearest(time_ns)
         step = max(nearest, self._held_step + 1, self._emitted)
+        if step - nearest > _MAX_REPEAT_LAG_STEPS and frame == self._held:
+            return
         if step - nearest > MAX_LAG_STEPS and self._emitted <= self._held_step:
             self.merged += 1
         else:

@@ -38,7 +38,7 @@ def lay_out(rig: Rig) -> Layout:
         layout = _layout(rig, tuple(stored_runs(channel_runs, ranges)), ranges, is_by_channel=True)
         if len(layout.runs) <= MAX_RUNS and header_bytes(layout.sparse, layout.variables) <= MAX_HEADER_BYTES:
             return layout
-    whole = tuple(StoredRun(place * SLOTS, universe, 1, SLOTS) for place, universe in enumerate(rig.universes))
+    whole = tuple(StoredRun(place * SLOTS, universe, 1, SLOTS) for place, universe in enumerate(rig.output_universes))
     return _layout(rig, whole, [range(len(whole) * SLOTS)], is_by_channel=False)
 
 

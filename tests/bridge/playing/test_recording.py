@@ -1,10 +1,12 @@
 """What a recording holds while the bridge plays, and while its patch changes."""
 
+import pytest
+
 from pixelbridge.bridge.playing.replayed import ReplayedRecorder
 from pixelbridge.shows.files.draft import Draft
 from tests.support.building import Building
 from tests.support.fseq import read_fseq
-from tests.support.packets import sacn
+from tests.support.packets import artdmx, sacn
 from tests.support.patches import output
 
 
@@ -42,3 +44,24 @@ def test_the_logs_times_never_fall(tmp_path):
     stage.show(sacn(1, b"def", 2))
     first, second = log.take()
     assert first.time_ns <= second.time_ns
+
+
+@pytest.mark.parametrize("universe", [9, 5], ids=["trigger", "dimmer"])
+def test_a_wall_panel_that_stands_still_costs_the_console_no_frame(tmp_path, universe):
+    strip = output({"universe": 1, "pixels": 1, "dimmer": {"universe": 5, "address": 1}})
+    stage = Building(tmp_path, strip, trigger={"universe": 9}, trigger_shows=["red"])
+    recorder = ReplayedRecorder(stage.replay, Draft(tmp_path / "out.fseq"))
+    for index in range(100):
+        stage.show(sacn(1, [index, 1, 2], index), ms=12)
+        stage.show(*[artdmx(universe, [200, 0])] * (index % 4 != 3), ms=13)
+    merged = recorder.finish(stage.now_ns).merged
+    reds = [frame[0] for frame in read_fseq((tmp_path / "out.fseq").read_bytes()).frames]
+    assert merged == 0 and reds[reds.index(3) :][:97] == list(range(3, 100)) and len(reds) <= 103
+
+
+def test_the_trigger_alone_is_no_console_to_record(tmp_path):
+    stage = Building(tmp_path, output(pixels=1), trigger={"universe": 9}, trigger_shows=["red"])
+    recorder = ReplayedRecorder(stage.replay, Draft(tmp_path / "out.fseq"))
+    for index in range(10):
+        stage.show(sacn(9, [1], index))
+    assert "no console was heard" in recorder.finish(stage.now_ns).problem
