@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-import os
+import stat
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -41,7 +41,7 @@ def replay(
         raise UserError(
             f"--record {record} would overwrite another of this command's files. Name one such as show.fseq."
         )
-    if record and os.path.exists(record) and not record.is_file():
+    if record and _exists_but_is_no_file(record):
         raise UserError(f"--record {record} is a folder, a pipe or a device. Name a file, such as show.fseq.")
     rig, tail_ns = options.load(patch, board), round(tail * 1e9)
     if not _is_show(capture):
@@ -57,6 +57,12 @@ def replay(
     print(f"{counters.received} packets: {counters.malformed} malformed, {counters.late} late, {counters.lost} lost")
     for output in outputs:
         print_output(output)
+
+
+def _exists_but_is_no_file(path: Path) -> bool:
+    with suppress(OSError):
+        return not stat.S_ISREG(path.stat().st_mode)
+    return False
 
 
 def _is_show(path: Path) -> bool:
