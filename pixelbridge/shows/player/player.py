@@ -80,8 +80,9 @@ class Player:
             self._reopen()
             return now_ns  # that took time, and the frames to come must start from the new present
         batch = _BATCH
-        if self.director.has_changed or self._next_ns < now_ns:
-            self.underruns += not self.director.has_changed
+        has_run_out = bool(self._turns) and self._next_ns < now_ns
+        if self.director.has_changed or has_run_out:
+            self.underruns += has_run_out
             before = self.turn_at(now_ns)
             self._plan_anew()
             if before is None or before.scene != self._turns[-1].scene:

@@ -137,3 +137,14 @@ def test_playing_leaves_the_folder_as_it_was(building, tmp_path):
     before = marks()
     building(default=["a", "b"]).wait(2000)
     assert (marks(), sorted(tmp_path.rglob("*"))) == (before, sorted(paths[1:]))
+
+
+def test_a_stall_is_counted_even_if_the_plan_changed_meanwhile(building):
+    stage = building(default="a")
+    stage.wait(100)
+    stage.is_stalled = True
+    stage.wait(3000)
+    stage.player.director.call((), stage.now_ns)
+    stage.is_stalled = False
+    stage.wait(100)
+    assert stage.player.underruns == 1
