@@ -85,9 +85,13 @@ class Recorder:
             return False
         with self._stopping_at_a_fault():
             for time_ns, universes, slots, left_out in frames:
+                is_new_patch = self._has_heard and universes != self._sources[0]
                 if (universes, left_out) != self._sources:
                     self._follow(universes, left_out)
-                self._take(time_ns, self._gatherer.apply(slots, self._frame))
+                frame = self._gatherer.apply(slots, self._frame)
+                # The log opens a new patch with the present look, which the console did not send again.
+                if not is_new_patch or frame != self._frame:
+                    self._take(time_ns, frame)
             if self._stepper:
                 self._stepper.advance(now_ns)
             self._commit_if_due()

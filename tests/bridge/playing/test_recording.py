@@ -65,3 +65,14 @@ def test_the_trigger_alone_is_no_console_to_record(tmp_path):
     for index in range(10):
         stage.show(sacn(9, [1], index))
     assert "no console was heard" in recorder.finish(stage.now_ns).problem
+
+
+def test_a_change_of_universes_puts_no_stutter_in_the_recording(tmp_path):
+    stage = Building(tmp_path, output(pixels=1))
+    recorder = ReplayedRecorder(stage.replay, Draft(tmp_path / "out.fseq"))
+    for index in range(40):
+        stage.show(sacn(1, [index, 1, 2], index))
+        if index == 20:
+            stage.repatch(output({"universe": 1, "pixels": 1}, {"universe": 2, "pixels": 1}))
+    recorder.finish(stage.now_ns)
+    assert [frame[0] for frame in read_fseq((tmp_path / "out.fseq").read_bytes()).frames] == list(range(40))
