@@ -65,6 +65,8 @@ class Player:
     def step(self, now_ns: int, rig: Rig, time: TimeOfDay, trigger_level: int) -> int:
         """Does a little work, and returns when to come again."""
         self._now_ns = now_ns
+        if turn := self.turn_at(now_ns):
+            self.director.note_playing(turn.wish)
         if rig is not self._rig:
             self._shelf.close()
             self._rig, self._shelf = rig, Shelf(self._store, rig)
@@ -78,8 +80,9 @@ class Player:
             self._reopen()
             return now_ns  # that took time, and the frames to come must start from the new present
         batch = _BATCH
-        if self.director.has_changed or self._next_ns < now_ns:
-            self.underruns += not self.director.has_changed
+        has_run_out = bool(self._turns) and self._next_ns < now_ns
+        if self.director.has_changed or has_run_out:
+            self.underruns += has_run_out
             before = self.turn_at(now_ns)
             self._plan_anew()
             if before is None or before.scene != self._turns[-1].scene:
