@@ -19,7 +19,7 @@ _log = logging.getLogger(__name__)
 
 
 class Bridge:
-    """Any thread may look at it. One that changes it holds `lock`, and never waits for the disk while it does."""
+    """Any thread may look at it. One that changes it holds `lock`, and does no disk work of its own meanwhile."""
 
     def __init__(
         self,

@@ -196,7 +196,7 @@ def _print_playback(status: dict[str, Any]) -> None:
     playback = status["playback"]
     lines = [f'Playing "{playback["show"]}" ({playback["reason"]}).' if playback["show"] else "Nothing is playing."]
     if playback["time_known"] is False:
-        lines.append("The time of day is not known, so no timetable runs. Set it with: pixelbridge shows set-time")
+        lines.append("The time of day is not known. If a timetable needs it, run: pixelbridge shows set-time")
     print(*map(printable, lines + playback["problems"]), sep="\n")
 
 
