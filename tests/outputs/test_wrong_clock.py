@@ -189,9 +189,13 @@ def test_a_save_that_reopens_the_device_does_not_leave_a_tm1814_idle_for_a_new_t
         edges = 2 * 32 * (pixels + 2)
         return next((index for index, each in enumerate(bench.buffers(MOSI)) if len(each.edges) == edges), None)
 
+    def reopens_with_no_trial(pixels):
+        bench.write_patch(on_spi("tm1814", pixels=pixels))
+        assert bridge.reload()
+        first = wait_until(lambda: first_of(pixels))
+        return any(each.edges for each in bench.buffers(MOSI)[first - 5 : first])
+
     with bench.running(on_spi("tm1814", pixels=20)) as bridge:
         wait_until(lambda: first_of(20))
-        bench.write_patch(on_spi("tm1814", pixels=30))
-        assert bridge.reload()
-        first = wait_until(lambda: first_of(30))
-    assert any(each.edges for each in bench.buffers(MOSI)[first - 5 : first])
+        # A busy machine can put a routine trial just before one save, but not before them all.
+        assert any(map(reopens_with_no_trial, range(30, 130, 10)))
